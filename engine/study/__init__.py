@@ -1,0 +1,34 @@
+"""The immutable inputs of every model: a study, a placement and a scenario."""
+
+from engine.study.parts import (
+    AS_STORED,
+    UNLIMITED,
+    Atom,
+    Discipline,
+    Dispatch,
+    Model,
+    Priority,
+    QueueCapacity,
+    Scenario,
+    Station,
+    natural_order,
+)
+from engine.study.placement import Placement, Unit
+from engine.study.study import Study
+
+__all__ = [
+    "AS_STORED",
+    "UNLIMITED",
+    "Atom",
+    "Discipline",
+    "Dispatch",
+    "Model",
+    "Placement",
+    "Priority",
+    "QueueCapacity",
+    "Scenario",
+    "Station",
+    "Study",
+    "Unit",
+    "natural_order",
+]

@@ -1,0 +1,96 @@
+"""The records that a study is made of."""
+
+import re
+from dataclasses import dataclass
+from typing import Final, Literal
+
+Dispatch = Literal["nearest", "home_then_nearest", "home_then_random"]
+Discipline = Literal["priority", "fcfs"]
+QueueCapacity = int | Literal["unlimited"]
+QueuedTravel = Literal["station", "scene"]
+
+UNLIMITED: Final = "unlimited"
+DEFAULT_TARGET_MINUTES = 15.0
+
+
+@dataclass(frozen=True)
+class Atom:
+    """A zone that calls come from. `boundary` is its polygon as WKT, in longitude and latitude."""
+
+    id: str
+    name: str = ""
+    lat: float | None = None
+    lon: float | None = None
+    population: float | None = None
+    boundary: str | None = None
+
+    @property
+    def label(self) -> str:
+        return self.name or self.id
+
+
+@dataclass(frozen=True)
+class Station:
+    """A place where units can wait. It lies in `atom` or, without one, in the atom that has its id."""
+
+    id: str
+    name: str = ""
+    lat: float | None = None
+    lon: float | None = None
+    atom: str | None = None
+    capacity: int | None = None
+
+
+@dataclass(frozen=True)
+class Priority:
+    """A class of calls. `responders` are tiers of types, tried in order; without any, every type answers."""
+
+    name: str
+    responders: tuple[tuple[str, ...], ...] = ()
+    target_minutes: float = DEFAULT_TARGET_MINUTES
+
+    def tier_of(self, unit_type: str) -> int | None:
+        """0 for a first choice, 1 for its backup and so on; None for a type that never answers."""
+        if not self.responders:
+            return 0
+        return next((tier for tier, types in enumerate(self.responders) if unit_type in types), None)
+
+
+@dataclass(frozen=True)
+class Model:
+    """How the service works: the `[model]` table of study.toml."""
+
+    dispatch: Dispatch = "nearest"
+    queue_capacity: QueueCapacity = UNLIMITED
+    discipline: Discipline = "priority"
+    queued_travel_from: QueuedTravel = "station"
+    calibrate: bool = True
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A what-if on a study: a factor on all demand, and any settings that replace the study's own."""
+
+    demand: float = 1.0
+    queue: QueueCapacity | None = None
+    dispatch: Dispatch | None = None
+    discipline: Discipline | None = None
+
+    def applied_to(self, model: Model) -> Model:
+        return Model(
+            dispatch=self.dispatch or model.dispatch,
+            queue_capacity=model.queue_capacity if self.queue is None else self.queue,
+            discipline=self.discipline or model.discipline,
+            queued_travel_from=model.queued_travel_from,
+            calibrate=model.calibrate,
+        )
+
+
+AS_STORED = Scenario()
+
+
+def natural_order(name: str) -> tuple[tuple[str | tuple[int, str], ...], str]:
+    """A sort key that puts "2" before "10". Sorting by it keeps results independent of the order of rows."""
+    pieces = re.split(r"([0-9]+)", name.casefold())
+    digits = [(len(piece.lstrip("0")), piece.lstrip("0")) if at % 2 else piece for at, piece in enumerate(pieces)]
+    return tuple(digits), name
