@@ -1,4 +1,4 @@
-"""Points for places that came without coordinates. Points are n × 2, NaN where unknown; minutes are stations × atoms."""
+"""Points for places that came without any. Points are n × 2, NaN where unknown; minutes are stations × atoms."""
 
 import numpy as np
 from scipy.spatial import KDTree
