@@ -1,42 +1,71 @@
-"""Studies from a folder in the clean form."""
+"""Studies and placements from the disk."""
 
-import csv
-import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 
-import numpy as np
+from engine.errors import InputError
+from engine.files.archives import is_clutter
+from engine.files.limits import check_bytes, check_files
+from engine.files.reader import read_placement, read_study
+from engine.files.report import NO_CHOICES, Reading
+from engine.files.samples import sample_folder, sample_names
+from engine.files.unpacking import READABLE
+from engine.messages import _, quoted
+from engine.study import Placement, Study
 
-from engine.files.samples import sample_folder
-from engine.study import Atom, Model, Placement, Priority, Station, Study, Unit
+
+def load_study(source: str | Path, choices: Mapping[str, str] = NO_CHOICES) -> Study:
+    """The study in a folder, a zip or a workbook, or a sample by its name."""
+    return read_source(source, choices).require_study()
 
 
-def load_study(source: str | Path) -> Study:
-    folder = Path(source) if Path(source).is_dir() else sample_folder(str(source))
+def read_source(source: str | Path, choices: Mapping[str, str] = NO_CHOICES) -> Reading:
+    """Like `load_study`, with the notes and guesses. It raises only when the files cannot be had."""
+    try:
+        path = _located(source)
+        paths = [path]
+        if path.is_dir():
+            paths = [item for item in sorted(path.iterdir()) if item.is_file() and not is_clutter(item.name)]
+        readable = [item for item in paths if item.suffix.lower() in READABLE]
+        check_files(str(path), len(readable))
+        check_bytes(str(path), sum(item.stat().st_size for item in readable))
+        # The other files go in empty, only to be named as unread.
+        files = {item.name: b"" for item in paths[:20]} | {item.name: item.read_bytes() for item in readable}
+    except OSError as error:
+        raise _unreadable(error.filename or source, error) from error
+    return read_study(files, choices, name=path.resolve().name if path.is_dir() else path.stem)
 
-    def rows(name: str) -> list[dict[str, str]]:
-        path = folder / f"{name}.csv"
-        return list(csv.DictReader(path.read_text("utf-8-sig").splitlines())) if path.exists() else []
 
-    settings = tomllib.loads((folder / "study.toml").read_text("utf-8"))
-    atoms = [
-        Atom(r["atom"], r.get("name", ""), *(float(r[k]) if r.get(k) else None for k in ("lat", "lon", "population")))  # type: ignore[arg-type]
-        for r in rows("atoms")
-    ]
-    priorities = [
-        Priority(p["name"], tuple(map(tuple, p.get("responders", ()))), p.get("target_minutes", 15.0))
-        for p in settings["priority"]
-    ]
-    rates = {(r["atom"], r["priority"]): float(r["calls_per_hour"]) for r in rows("arrival_rates")}
-    names = {r["station"]: r["name"] for r in rows("stations")}
-    times = rows("travel_times")
-    return Study(
-        settings["name"],
-        tuple(atoms),
-        tuple(Station(r["from"], names.get(r["from"], "")) for r in times),
-        tuple(priorities),
-        np.array([[rates[a.id, p.name] for p in priorities] for a in atoms]),
-        np.array([[float(r[a.id]) for a in atoms] for r in times]),
-        Placement(Unit(r["unit"], r["type"], r["station"], float(r["service_minutes"])) for r in rows("fleet")),
-        Model(**settings.get("model", {})),
-        settings.get("about", ""),
+def load_placement(path: str | Path, study: Study, choices: Mapping[str, str] = NO_CHOICES) -> Placement:
+    try:
+        file = Path(path)
+        check_bytes(file.name, file.stat().st_size)
+        data = file.read_bytes()
+    except OSError as error:
+        raise _unreadable(path, error) from error
+    return read_placement(file.name, data, study, choices)
+
+
+def _located(source: str | Path) -> Path:
+    path = Path(source)
+    if str(source) and path.exists():
+        return path.parent if path.suffix.lower() == ".toml" else path
+    if str(source) in sample_names():
+        return sample_folder(str(source))
+    raise InputError(
+        _(
+            'There is no study at "{path}". Give a folder, a zip, a workbook or one of the samples: {samples}.',
+            path=source,
+            samples=quoted(sample_names()),
+        )
+    )
+
+
+def _unreadable(path: str | Path, error: OSError) -> InputError:
+    return InputError(
+        _(
+            '"{path}" cannot be read ({reason}). Check the path, and close any program that has it open.',
+            path=path,
+            reason=error.strerror,
+        )
     )

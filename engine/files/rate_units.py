@@ -1,0 +1,67 @@
+"""How many hours a figure in the table of calls stands for."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from engine.files.report import Report
+from engine.files.tables import Table
+from engine.files.words import CALL_WORDS, RATE_WORDS, SPANS, fold, tokens
+from engine.messages import _
+
+HOURS_IN = {"minute": 1 / 60, "hour": 1.0, "day": 24.0, "week": 168.0, "month": 730.5, "year": 8766.0}
+_SPAN = re.compile(r"\b(?:in|over|per|em|en|por|last|ultimos|ultimas) ([0-9]{1,4}) ?([a-z]+)")
+
+
+def hours_per_figure(table: Table, headers: Sequence[str], all_whole: bool, report: Report) -> float | None:
+    """`all_whole` says that no figure has decimals, as with counts. None while the user has yet to say."""
+    stated = {_stated(header) for header in headers}
+    if stated == {None}:
+        # A title mentions days and years for many reasons; only "per day" and the like count there.
+        context = " ".join(tokens(f"{table.title} {table.stem} {table.file_stem}"))
+        stated = {_stated(context) if re.search(r"\b(per|por)\b", context) or "/" in table.title else None}
+    found = next(iter(stated)) if len(stated) == 1 else None
+    default, span = found or (None, None)
+    if stated == {None}:
+        words = {word for header in headers for word in tokens(header)}
+        counted = bool(words & CALL_WORDS) and not words & RATE_WORDS
+        if all_whole:
+            default = "count" if counted else None
+        elif not counted:
+            default = "per_hour"
+    options = {
+        "per_hour": _("Calls per hour"),
+        "per_day": _("Calls per day"),
+        "per_week": _("Calls per week"),
+        "per_month": _("Calls per month"),
+        "per_year": _("Calls per year"),
+        "per_minute": _("Calls per minute"),
+        "count": _("Calls counted over a span of time"),
+    }
+    if default is None and "arrival_rates.span_hours" in report.choices:
+        default = "count"
+    question = _("What are the figures in {file}?", file=table.name)
+    unit = report.choose("arrival_rates.unit", question, options, default, doubtful=found is None)
+    if unit is None:
+        return None
+    if unit == "count":
+        question = _("Over how many hours were the calls in {file} counted? A year has 8760.", file=table.name)
+        hours = report.choose_number("arrival_rates.span_hours", question, span)
+    else:
+        hours = HOURS_IN[unit.removeprefix("per_")]
+    if hours not in (None, 1):
+        report.note(_("The figures were divided by {hours:g} to give calls per hour.", hours=hours), table.name)
+    return hours
+
+
+def _stated(text: str) -> tuple[str | None, float | None] | None:
+    """The unit that a text names, with the span of a count. (None, None) where it names one unclearly."""
+    words = tokens(text)
+    spans = {SPANS[word] for word in words if word in SPANS}
+    if not spans:
+        return None
+    match = _SPAN.search(fold(text).replace("_", " "))
+    if match and match[2] in SPANS and int(match[1]) and len(spans) == 1:
+        return "count", int(match[1]) * HOURS_IN[SPANS[match[2]]]
+    numbered = any(a.isdigit() and b in SPANS for a, b in pairwise(words))
+    return (None, None) if len(spans) > 1 or numbered else (f"per_{spans.pop()}", None)

@@ -1,0 +1,147 @@
+"""The one reader of studies and placements, for the dashboard and the command line."""
+
+import re
+from collections.abc import Mapping
+
+from engine.errors import InputError
+from engine.files.fleet import read_fleet, station_matcher
+from engine.files.matching import Matcher
+from engine.files.places import read_atoms, read_stations
+from engine.files.rates import read_rates
+from engine.files.report import NO_CHOICES, Reading, Report
+from engine.files.roles import assign_roles, settings_table
+from engine.files.settings import Settings, settings_from_table, settings_from_toml
+from engine.files.tables import Table, find_table
+from engine.files.text import decode
+from engine.files.travel import read_travel
+from engine.files.unpacking import Bundle, unpack
+from engine.messages import _, quoted
+from engine.study import Placement, Study
+from engine.study.validation import placement_problems
+
+# Questions that only some files raise. An answer to one is harmless elsewhere, while any other stray key is a typo.
+_OCCASIONAL = re.compile(
+    r"(encoding|separator|header_row|totals|arrival_rates\.include)\..+|priorities\.order|settings\.table"
+    r"|(atoms\.population|stations\.capacity|arrival_rates|travel_times|fleet\.service|fleet\.count)\.decimal"
+    r"|(travel_times|fleet\.service)\.(unit|clock)|arrival_rates\.(span_hours|missing)|fleet\.(types|rows)"
+    r"|travel_times\.(same_places|measure)|\w+\.column\.(label|origin|destination|time|calls)"
+    r"|(fleet|stations)\.column\.(station|unit|type|count|service_minutes|name|atom|lat|lon|capacity)",
+    re.DOTALL,
+)
+
+
+def read_study(files: Mapping[str, bytes], choices: Mapping[str, str] = NO_CHOICES, *, name: str = "") -> Reading:
+    """A study from files by name. `name` is used where the settings give none. Bad input never raises."""
+    report = Report(choices)
+    study = None
+    try:
+        study = _study(unpack(files, report), name, report)
+    except InputError as error:
+        report.refused(error)
+    _check_choices(report)
+    return report.reading(study)
+
+
+def read_placement(name: str, data: bytes, study: Study, choices: Mapping[str, str] = NO_CHOICES) -> Placement:
+    """A fleet file against a study, whose own fleet supplies the types and service times that are left out."""
+    report = Report(choices)
+    tables = _tables(unpack({name: data}, report), report)
+    placement = Placement()
+    table = tables[0] if len(tables) == 1 else assign_roles(tables, Report(choices)).get("fleet")
+    if table and table.rows:
+        stations = station_matcher(study.stations, study.atoms)
+        placement = read_fleet(table, stations, study.priorities, study.fleet, report)
+    elif not report.failed:
+        report.problem(_("No ambulances were found. Give a table with the columns unit and station."), name)
+    if not report.failed:
+        for sentence in placement_problems(study, placement):
+            report.problem(sentence, name)
+    if report.failed:
+        raise report.reading().refusal()
+    return placement
+
+
+def _study(bundle: Bundle, name: str, report: Report) -> Study | None:
+    settings, tables = _settings_and_tables(bundle, report)
+    if report.failed and not tables:
+        return None
+    roles = assign_roles(tables, report)
+
+    def shared(role: str) -> bool:
+        return list(roles.values()).count(roles[role]) > 1
+
+    atoms = read_atoms(roles["atoms"], report, shared=shared("atoms")) if "atoms" in roles else None
+    rates = travel = stations = None
+    if atoms:
+        matcher = Matcher([atom.id for atom in atoms], [atom.name for atom in atoms])
+        if "arrival_rates" in roles:
+            table = roles["arrival_rates"]
+            rates = read_rates(table, matcher, settings.priorities, report, shared=shared("arrival_rates"))
+        listed = read_stations(roles["stations"], matcher, report) if "stations" in roles else []
+        if "travel_times" in roles:
+            travel = read_travel(roles["travel_times"], matcher, listed or [], report, shared=shared("travel_times"))
+        if travel and listed is not None:
+            stations = station_matcher(travel[0], atoms)
+    fleet = Placement()
+    if "fleet" in roles:
+        fleet = read_fleet(roles["fleet"], stations, settings.priorities, Placement(), report)
+    if report.failed or not (atoms and rates and travel):
+        return None
+    return Study(
+        name=(name or _("My city")) if settings.name is None else settings.name,
+        atoms=tuple(atoms),
+        stations=tuple(travel[0]),
+        priorities=rates[0],
+        calls_per_hour=rates[1],
+        travel_minutes=travel[1],
+        fleet=fleet,
+        model=settings.model,
+        about=settings.about,
+    )
+
+
+def _settings_and_tables(bundle: Bundle, report: Report) -> tuple[Settings, list[Table]]:
+    settings = Settings()
+    names = [name for name in bundle.settings if name.lower() == "study.toml"] or sorted(bundle.settings)
+    if len(names) > 1:
+        report.problem(_("There are several files of settings: {files}. Keep one.", files=quoted(names)))
+    elif names:
+        settings = settings_from_toml(names[0], decode(names[0], bundle.settings[names[0]], report), report)
+    report.choices = settings.choices | report.choices
+    tables = _tables(bundle, report)
+    if table := settings_table(tables, report):
+        tables.remove(table)
+        if names:
+            report.problem(
+                _("There are several files of settings: {files}. Keep one.", files=quoted([*names, table.name]))
+            )
+        else:
+            settings = settings_from_table(table, report)
+            report.choices = settings.choices | report.choices
+    elif not names:
+        report.note(_("There are no settings, so the nearest free ambulance of any type answers, and no call is lost."))
+    return settings, tables
+
+
+def _tables(bundle: Bundle, report: Report) -> list[Table]:
+    tables = []
+    for sheet in bundle.sheets(report):
+        try:
+            if table := find_table(sheet, report):
+                tables.append(table)
+            else:
+                report.note(_("The file is empty."), sheet.name)
+        except InputError as error:
+            report.refused(error)
+    return tables
+
+
+def _check_choices(report: Report) -> None:
+    # A reading that stopped early has not asked all its questions, so only a key of no known kind can be judged.
+    stopped = report.failed
+    for key in report.choices.keys() - report.guesses.keys():
+        if _OCCASIONAL.fullmatch(key):
+            if not stopped:
+                report.note(_("The choice {key} was not needed.", key=key))
+        elif not stopped or not re.match(r"(atoms|stations|fleet|arrival_rates|travel_times)\.", key):
+            report.problem(_('"{key}" is not something to choose. Correct or remove it.', key=key))

@@ -1,0 +1,131 @@
+"""Which table holds the atoms, which the arrival rates, and so on."""
+
+from collections.abc import Sequence
+
+from engine.files.columns import named_columns, role_label
+from engine.files.report import Report
+from engine.files.tables import Table
+from engine.files.words import ROLES, is_about_calls, is_field, phrase
+from engine.messages import _
+
+REQUIRED = ("atoms", "arrival_rates", "travel_times")
+_OWN_NAME, _SYNONYM, _WORD_IN_NAME, _HEADERS = range(4)
+
+
+def settings_table(tables: Sequence[Table], report: Report) -> Table | None:
+    """Found before the other roles, since its choices may bear on them."""
+    return _choose("settings", _claimants("settings", tables), tables, report)
+
+
+def assign_roles(tables: Sequence[Table], report: Report) -> dict[str, Table]:
+    """Each role's table, as the guess `ROLE.table`. A role without its own borrows one that has its columns."""
+    roles: dict[str, Table] = {}
+    claims = {role: _claimants(role, tables) for role in ROLES if role != "settings"}
+    for role in ("travel_times", "arrival_rates", "atoms", "stations", "fleet"):
+        claimants = claims[role] or _lenders(role, claims, roles)
+        if table := _choose(role, claimants, tables, report):
+            roles[role] = table
+        elif role in REQUIRED and not claimants:
+            report.problem(_missing(role))
+    for table in tables:
+        if table not in roles.values():
+            report.note(_("Not used. If it belongs to the study, say which table it is."), table.name)
+    return roles
+
+
+def _choose(role: str, claimants: list[Table], tables: Sequence[Table], report: Report) -> Table | None:
+    by_name = {table.name: table for table in tables}
+    options = {name: name for name in by_name} | ({} if role in REQUIRED else {"none": _("None")})
+    if not by_name:
+        return None
+    default = claimants[0].name if len(claimants) == 1 else None if claimants or role in REQUIRED else "none"
+    question = _("Which table holds {role}?", role=role_label(role))
+    return by_name.get(report.choose(f"{role}.table", question, options, default) or "")
+
+
+def _claimants(role: str, tables: Sequence[Table]) -> list[Table]:
+    strengths = {table: claim[1] for table in tables if (claim := _claim(table)) and claim[0] == role}
+    return [table for table, strength in strengths.items() if strength == min(strengths.values())]
+
+
+def _claim(table: Table) -> tuple[str, int] | None:
+    names = [phrase(stem) for stem in (table.stem, table.file_stem) if stem]
+    for name in names:
+        for role, phrases in ROLES.items():
+            if name in phrases:
+                return role, _OWN_NAME if name == phrases[0] else _SYNONYM
+    by_headers = _role_of_headers(table)
+    mentioned = [
+        role
+        for role, phrases in ROLES.items()
+        if role != "settings" and any(f" {text} " in f" {name} " for text in phrases for name in names)
+    ]
+    if mentioned and by_headers in mentioned:
+        return str(by_headers), _WORD_IN_NAME
+    if mentioned and (by_headers is None or len(mentioned) == 1):
+        return mentioned[0], _WORD_IN_NAME
+    return (by_headers, _HEADERS) if by_headers else None
+
+
+def _role_of_headers(table: Table) -> str | None:
+    def has(*fields: str) -> bool:
+        return bool(named_columns(table, *fields))
+
+    if has("key") and has("value"):
+        return "settings"
+    if has("origin", "station") and has("destination", "atom") and has("time") and not has("unit", "type"):
+        return "travel_times"
+    if has("station", "atom") and (has("unit") or (has("service") and has("type", "count"))):
+        return "fleet"
+    if _is_grid(table) and (has("origin", "station") or not table.header[0] or len(_unknown_figures(table)) > 4):
+        return "travel_times"
+    if has("station") and not _has_calls(table):
+        return "stations"
+    if has("lat", "population") and has("atom", "id", "name"):
+        return "atoms"
+    if _has_calls(table) or (has("atom") and (has("priority") or _unknown_figures(table))):
+        return "arrival_rates"
+    if _is_grid(table):
+        return "travel_times"
+    return "atoms" if has("atom") else None
+
+
+def _lenders(role: str, claims: dict[str, list[Table]], roles: dict[str, Table]) -> list[Table]:
+    if role == "travel_times":
+        return [table for table in claims["atoms"] + claims["arrival_rates"] if _is_grid(table)]
+    if role == "arrival_rates":
+        return [table for table in claims["atoms"] + claims["travel_times"] if _has_calls(table)][:1]
+    if role == "atoms":
+        # A matrix whose rows have coordinates says more about the atoms than the rates do.
+        located = [table for table in claims["travel_times"] if named_columns(table, "lat")]
+        return located[:1] or ([roles["arrival_rates"]] if "arrival_rates" in roles else [])
+    return []
+
+
+def _unknown_figures(table: Table) -> list[int]:
+    return [
+        at
+        for at, text in enumerate(table.header[:60])
+        if at and not is_field(text) and not is_about_calls(text) and table.holds_figures(at)
+    ]
+
+
+def _is_grid(table: Table) -> bool:
+    return len(_unknown_figures(table)) >= max(2, min(len(table.header), 60) / 2)
+
+
+def _has_calls(table: Table) -> bool:
+    return any(
+        is_about_calls(text) and table.holds_figures(at) and phrase(text) != "total"
+        for at, text in enumerate(table.header)
+    )
+
+
+def _missing(role: str) -> str:
+    return {
+        "atoms": _("No table of atoms was found. Add atoms.csv, with a row for each zone."),
+        "arrival_rates": _("No arrival rates were found. Add arrival_rates.csv, with each atom's calls per hour."),
+        "travel_times": _(
+            "No travel times were found. Add travel_times.csv, with a row for each station and a column for each atom."
+        ),
+    }[role]
