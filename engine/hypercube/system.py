@@ -1,0 +1,102 @@
+"""A study and a scenario as the plain arrays that the kernels read."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.errors import InputError
+from engine.messages import _, quoted
+from engine.study import UNLIMITED, Dispatch, Model, Scenario, Study
+
+NO_LIMIT = -1
+NEVER = -1
+# A priority with no calls still has a wait: that of a lone call. A trace of demand makes the chain compute it.
+TRACE_DEMAND = 1e-12
+
+
+class System(NamedTuple):
+    """P priorities, A atoms, S stations, T types and C queue classes. Rates are per minute."""
+
+    rates: Floats  # P × A
+    travel: Floats  # S × A
+    queued_travel: Floats  # S × A, for a call that waited
+    preference: Ints  # A × S: the lower is sent first, and equal ones tie
+    home: Ints  # S: the atom that the station lies in, or -1
+    tier: Ints  # P × T, NEVER where the type does not answer
+    target: Floats  # P
+    class_of: Ints  # P: first come, first served puts all priorities in one class
+    class_rates: Floats  # C
+    queue_capacity: int  # or NO_LIMIT
+
+
+@lru_cache(maxsize=32)
+def build_system(study: Study, scenario: Scenario, types: tuple[str, ...]) -> System:
+    model = scenario.applied_to(study.model)
+    rates = np.ascontiguousarray(study.calls_per_hour.T) * (scenario.demand / 60)
+    priorities = len(study.priorities)
+    class_of = np.arange(priorities) if model.discipline == "priority" else np.zeros(priorities, dtype=np.int64)
+    if model.queue_capacity == 0:
+        class_of = np.arange(priorities)
+    tiers = [[priority.tier_of(unit_type) for unit_type in types] for priority in study.priorities]
+    return System(
+        rates=rates,
+        travel=study.travel_minutes.copy(),
+        queued_travel=_queued_travel(study, model),
+        preference=_preference(study, model.dispatch),
+        home=study.home_atoms,
+        tier=np.array([[NEVER if tier is None else tier for tier in row] for row in tiers], dtype=np.int64),
+        target=np.array([priority.target_minutes for priority in study.priorities], dtype=np.float64),
+        class_of=class_of,
+        class_rates=np.maximum(np.bincount(class_of, rates.sum(axis=1)), TRACE_DEMAND * rates.sum()),
+        queue_capacity=NO_LIMIT if model.queue_capacity == UNLIMITED else int(model.queue_capacity),
+    )
+
+
+def class_answers(system: System) -> Ints:
+    """C × T: 1 where the type may take a waiting call of the class."""
+    first_priority = np.unique(system.class_of, return_index=True)[1]
+    return (system.tier[first_priority] != NEVER).astype(np.int64)
+
+
+def _preference(study: Study, dispatch: Dispatch) -> Ints:
+    # Rounded, so that 8.2 minutes and 492 seconds tie.
+    minutes = study.travel_minutes.T.round(9)
+    nearness = np.unique(minutes, return_inverse=True)[1].reshape(minutes.shape)
+    away = study.home_atoms[None, :] != np.arange(len(study.atoms))[:, None]
+    if dispatch == "home_then_nearest":
+        nearness = nearness + away * (nearness.max() + 1)
+    return np.ascontiguousarray(away if dispatch == "home_then_random" else nearness, dtype=np.int64)
+
+
+def _queued_travel(study: Study, model: Model) -> Floats:
+    if model.queued_travel_from == "station" or model.queue_capacity == 0:
+        return study.travel_minutes.copy()
+    demand = study.calls_per_hour.sum(axis=1)
+    scenes = np.flatnonzero(demand)
+    from_scene = demand[scenes] @ scene_travel(study, scenes) / demand.sum()
+    return np.tile(from_scene, (len(study.stations), 1))
+
+
+def scene_travel(study: Study, scenes: Ints) -> Floats:
+    """Minutes from each of the atoms `scenes` to every atom: the row with its id, else its stations' mean."""
+    rows, missing = [], []
+    for scene in scenes:
+        own = study.station_index.get(study.atoms[scene].id)
+        inside = np.flatnonzero(study.home_atoms == scene)
+        if own is not None and own in inside:
+            rows.append(study.travel_minutes[own])
+        elif inside.size:
+            rows.append(study.travel_minutes[inside].mean(axis=0))
+        else:
+            missing.append(study.atoms[scene].id)
+    if missing:
+        raise InputError(
+            _(
+                "Reaching a waiting call from the previous scene needs travel times from every atom, and there are "
+                'none from {atoms}. Add those rows, or set queued_travel_from to "station".',
+                atoms=quoted(missing),
+            )
+        )
+    return np.array(rows)

@@ -1,0 +1,110 @@
+"""Studies for tests and benchmarks: the stored cases, and seeded random cities."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from engine.files import load_study
+from engine.study import Atom, Model, Placement, Priority, Station, Study, Unit
+
+DATA = Path(__file__).parent / "data"
+OUTSIDE = Path(__file__).parents[2] / "shared" / "outside"
+needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="other people's data is not beside the project")
+
+
+@cache
+def case(name):
+    return load_study(DATA / name if (DATA / name).is_dir() else name)
+
+
+def plain_city(seed, atoms, units, load=0.5, stations=None, **model):
+    """One priority and one type, with units spread over the stations, in a square 30 minutes wide."""
+    rng = np.random.default_rng(seed)
+    stations = stations or min(atoms, units)
+    points = rng.random((atoms, 2)) * 30
+    minutes = np.linalg.norm(points[:stations, None] - points[None], axis=2) * 0.7 + 2
+    service = rng.uniform(45, 65, stations)
+    fleet = [Unit(f"U{n}", "BLS", f"{n % stations + 1}", float(service[n % stations])) for n in range(units)]
+    rates = rng.gamma(2, size=(atoms, 1))
+    rates *= load * sum(60 / unit.service_minutes for unit in fleet) / rates.sum()
+    return Study(
+        name=f"City {seed}",
+        atoms=[Atom(f"{n + 1}", lat=y / 150 - 22, lon=x / 150 - 47) for n, (x, y) in enumerate(points.tolist())],
+        stations=[Station(f"{n + 1}") for n in range(stations)],
+        priorities=[Priority("all", target_minutes=10)],
+        calls_per_hour=rates,
+        travel_minutes=minutes,
+        fleet=Placement(fleet),
+        model=Model(**{"calibrate": False, **model}),
+    )
+
+
+def awkward_city(seed):
+    """Small, with ties, shared stations, idle atoms, dedicated types and any of the model's settings."""
+    rng = np.random.default_rng(seed)
+    atoms, units, priorities = int(rng.integers(2, 5)), int(rng.integers(1, 6)), int(rng.integers(1, 4))
+    fleet = Placement(
+        Unit(f"U{n}", str(rng.choice(["A", "B", "B", "C"])), f"{rng.integers(atoms) + 1}", rng.choice([40.0, 55.0]))
+        for n in range(units)
+    )
+    fcfs = rng.random() < 0.2
+
+    def responders():
+        types = rng.permutation(fleet.types).tolist()
+        types = types if fcfs else types[: rng.integers(1, len(types) + 1)]
+        cut = rng.integers(1, len(types) + 1)
+        return tuple(tuple(tier) for tier in (types[:cut], types[cut:]) if tier)
+
+    rates = rng.gamma(2, size=(atoms, priorities)) * (rng.random((atoms, priorities)) > 0.2)
+    rates[0] += 0.1
+    return Study(
+        name=f"Awkward {seed}",
+        atoms=[Atom(f"{n + 1}") for n in range(atoms)],
+        stations=[Station(f"{n + 1}") for n in range(atoms)],
+        priorities=[Priority(f"p{n}", responders(), float(rng.integers(4, 9))) for n in range(priorities)],
+        calls_per_hour=rates * rng.uniform(0.1, 1.2) * units / rates.sum(),
+        travel_minutes=rng.integers(3, 10, (atoms, atoms)),
+        fleet=fleet,
+        model=Model(
+            dispatch=str(rng.choice(["nearest", "home_then_nearest", "home_then_random"])),
+            queue_capacity=int(rng.choice([0, 1, 3])),
+            discipline="fcfs" if fcfs else "priority",
+            queued_travel_from=str(rng.choice(["station", "scene"])),
+            calibrate=bool(rng.random() < 0.5),
+        ),
+    )
+
+
+def one_atom_city(units, calls_per_hour, service_minutes=60.0, **model):
+    """The textbook queue: identical servers, and a rate for each priority."""
+    return Study(
+        name="One atom",
+        atoms=[Atom("1")],
+        stations=[Station("1")],
+        priorities=[Priority(f"p{n}") for n in range(len(calls_per_hour))],
+        calls_per_hour=[calls_per_hour],
+        travel_minutes=[[5.0]],
+        fleet=Placement(Unit(f"U{n}", "BLS", "1", service_minutes) for n in range(units)),
+        model=Model(**{"calibrate": False, **model}),
+    )
+
+
+def with_model(study, **settings):
+    return replace(study, model=replace(study.model, **settings))
+
+
+def shuffled(study, seed):
+    """The same city with its atoms, stations and units listed in another order."""
+    rng = np.random.default_rng(seed)
+    atoms, stations = rng.permutation(len(study.atoms)), rng.permutation(len(study.stations))
+    return replace(
+        study,
+        atoms=[study.atoms[at] for at in atoms],
+        stations=[study.stations[at] for at in stations],
+        calls_per_hour=study.calls_per_hour[atoms],
+        travel_minutes=study.travel_minutes[np.ix_(stations, atoms)],
+        fleet=Placement(study.fleet.units[at] for at in rng.permutation(len(study.fleet))),
+    )
