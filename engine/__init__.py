@@ -1,1 +1,53 @@
-"""Everything that Ambuplan computes."""
+"""Everything that Ambuplan computes. The names here are the public API."""
+
+from engine.errors import AmbuplanError, Cancelled, InputError, OverloadError, TooLargeError
+from engine.files import load_placement, load_study, sample_names, save_study
+from engine.hypercube import Evaluation, evaluate
+from engine.ranking import (
+    Concentration,
+    GeneralRanking,
+    IndexSettings,
+    Position,
+    Ranking,
+    concentration,
+    placement_space,
+    rank,
+    rank_scenarios,
+    ranking_table,
+)
+from engine.ranking.dea import Restrictions, dea
+from engine.study import Atom, Model, Placement, Priority, Scenario, Station, Study, Unit
+
+__all__ = [
+    "AmbuplanError",
+    "Atom",
+    "Cancelled",
+    "Concentration",
+    "Evaluation",
+    "GeneralRanking",
+    "IndexSettings",
+    "InputError",
+    "Model",
+    "OverloadError",
+    "Placement",
+    "Position",
+    "Priority",
+    "Ranking",
+    "Restrictions",
+    "Scenario",
+    "Station",
+    "Study",
+    "TooLargeError",
+    "Unit",
+    "concentration",
+    "dea",
+    "evaluate",
+    "load_placement",
+    "load_study",
+    "placement_space",
+    "rank",
+    "rank_scenarios",
+    "ranking_table",
+    "sample_names",
+    "save_study",
+]

@@ -1,6 +1,6 @@
 """A point and a shape for every atom, and a point for every station, whatever geography the study came with."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -81,5 +81,5 @@ def _given_points(places: list[Atom] | list[Station]) -> Floats:
     return np.array([(place.lon, place.lat) for place in places], dtype=np.float64)
 
 
-def _by_id(places: list[Atom] | list[Station], points: Floats) -> dict[str, Point]:
+def _by_id(places: Sequence[Atom | Station], points: Floats) -> dict[str, Point]:
     return {place.id: (lon, lat) for place, (lon, lat) in zip(places, points.round(DECIMALS).tolist(), strict=True)}

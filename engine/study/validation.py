@@ -156,7 +156,9 @@ def _place_problems(study: "Study") -> Iterator[str]:
             )
     for station in study.stations:
         if station.atom is not None and station.atom not in study.atom_index:
-            yield _('Station "{station}" lies in "{atom}", which is not an atom.', station=station.id, atom=station.atom)
+            yield _(
+                'Station "{station}" lies in "{atom}", which is not an atom.', station=station.id, atom=station.atom
+            )
         if station.capacity is not None and not (isinstance(station.capacity, Integral) and station.capacity >= 0):
             yield _(
                 'Station "{station}" has a capacity of {value:g}. It must be a whole number, 0 or more.',

@@ -1,0 +1,201 @@
+"""Placements in order of merit, under one scenario."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.errors import InputError
+from engine.hypercube.solver import Solver, prepare
+from engine.messages import _
+from engine.parallel import in_threads, slices
+from engine.progress import Progress, portion, silent
+from engine.ranking.indexes import BalancedIndex, DetailedIndex, IndexName, IndexSettings, Scored, Weight
+from engine.ranking.outcomes import Outcomes, chunk_size, solve_outcomes
+from engine.ranking.space import Space, placement_space
+from engine.study import AS_STORED, Placement, Scenario, Study
+
+DEFAULT_LIMIT = 20_000
+DEFAULT_INDEX = IndexSettings()
+INDEX_DECIMALS = 5
+# Mirror-image placements differ only by the solver's noise, which must not decide their order.
+RESPONSE_DECIMALS = 7
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where a placement stands among `of` ranked ones, itself included. `ties` others have the same index."""
+
+    rank: int
+    of: int
+    index: float
+    ties: int
+    mean_response_minutes: float
+    in_set: bool  # False: scored against the ranked set plus itself
+    estimated_rank: int | None  # among all the placements, when only a sample was ranked
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """Arrays are in the order of `rows`, and `order` lists them best first.
+
+    The first `uniform` rows are the whole space or a uniform sample of it; any after them were added by name.
+    A placement with no steady state has index 0 and comes last.
+    """
+
+    space: Space
+    scenario: Scenario
+    settings: IndexSettings
+    rows: Ints
+    uniform: int
+    outcomes: Outcomes
+    scored: Scored
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def sampled(self) -> bool:
+        return self.uniform < self.space.size
+
+    @property
+    def index_name(self) -> IndexName:
+        return self.settings.name_for(self.space.study)
+
+    @cached_property
+    def order(self) -> Ints:
+        return best_first(self.scored.index, self.outcomes.response)
+
+    @cached_property
+    def ranks(self) -> Ints:
+        return ranks_from(self.order)
+
+    @cached_property
+    def frontier(self) -> DetailedIndex | BalancedIndex:
+        return _frontier(self.space.study, self.settings, self.outcomes)
+
+    def find(self, placement: Placement) -> int | None:
+        """The placement's place in `rows`, if it is in the ranked set."""
+        row = self.space.row_of(placement)
+        return None if row is None else _find(self.rows, row)
+
+    def placement(self, rank: int, like: Placement | None = None) -> Placement:
+        """The placement of that rank, reached with the fewest moves from `like`, by default today's."""
+        if not 1 <= rank <= len(self):
+            raise InputError(_("There is no rank {rank:,}: they run from 1 to {last:,}.", rank=rank, last=len(self)))
+        return self.space.placement(self.rows[self.order[rank - 1]], self.space.study.fleet if like is None else like)
+
+    def position(self, placement: Placement) -> Position:
+        """The rank of any placement with the same units to move, whether or not it is in the ranked set."""
+        at = self.find(placement)
+        own = self._outcome(placement, at)
+        index = self.frontier.score_one(own, self.scored) if at is None else self.scored.index[at]
+        level = self._rounded_index == np.round(index, INDEX_DECIMALS)
+        if at is None:
+            quicker = self.outcomes.response.round(RESPONSE_DECIMALS) < own.response.round(RESPONSE_DECIMALS)
+            ahead = (self._rounded_index > np.round(index, INDEX_DECIMALS)) | (level & quicker)
+        else:
+            ahead = self.ranks < self.ranks[at]
+        estimate = 1 + int(ahead[: self.uniform].sum()) * self.space.size // self.uniform
+        return Position(
+            rank=int(ahead.sum()) + 1,
+            of=len(self) + (at is None),
+            index=min(float(index), 1.0),
+            ties=int(level.sum()) - (at is not None),
+            mean_response_minutes=float(own.response[0]),
+            in_set=at is not None,
+            estimated_rank=min(estimate, self.space.size) if self.sampled else None,
+        )
+
+    def weights(self, placement: Placement) -> list[Weight]:
+        """Why the placement scores as it does: the weighting of the figures that shows it at its best."""
+        return self.frontier.weights(self._outcome(placement, self.find(placement)))
+
+    @cached_property
+    def _rounded_index(self) -> Floats:
+        return self.scored.index.round(INDEX_DECIMALS)
+
+    def _outcome(self, placement: Placement, at: int | None) -> Outcomes:
+        if at is not None and np.isfinite(self.outcomes.response[at]):
+            return self.outcomes.rows(slice(at, at + 1))
+        parts = self.space.split(placement)
+        if parts is None:
+            raise InputError(_("This placement has other numbers of ambulances than the ranked ones. Rank it anew."))
+        moved = [replace(unit, service_minutes=placement.mean_service_minutes(unit.type)) for unit in parts[0]]
+        solver = prepare(self.space.study, Placement(moved + parts[1]), self.scenario)
+        own = _solve(solver, self.space, solver.stations[None], self.settings)
+        if not np.isfinite(own.response[0]):
+            solver.solve_own()
+        return own
+
+
+def rank(
+    study: Study | Space,
+    scenario: Scenario = AS_STORED,
+    index: IndexSettings = DEFAULT_INDEX,
+    *,
+    limit: int | None = DEFAULT_LIMIT,
+    seed: int = 0,
+    include: Iterable[Placement] = (),
+    progress: Progress = silent,
+) -> Ranking:
+    """Rank the placements of a study's most numerous type, or those of a `placement_space`.
+
+    Past `limit` placements, a sample drawn with `seed` is ranked, with today's placement and those in `include`.
+    """
+    space = study if isinstance(study, Space) else placement_space(study)
+    rows, uniform = _rows_to_rank(space, limit, seed, [space.study.fleet, *include])
+    solver = prepare(space.study, space.model_placement(rows[0]), scenario)
+    solving = 0.1 if index.name_for(space.study) == "detailed" else 0.97
+
+    def solve(part: slice) -> Outcomes:
+        return _solve(solver, space, space.study_stations(rows[part]), index)
+
+    chunks = slices(len(rows), min(chunk_size(solver), len(rows) // 8 + 1))
+    outcomes = Outcomes.joined(in_threads(solve, chunks, portion(progress, 0, solving)))
+    steady = np.isfinite(outcomes.response)
+    if not steady.any():
+        solver.solve_own()
+    scored = _frontier(space.study, index, outcomes).score_all(portion(progress, solving, 1))
+    return Ranking(space, scenario, index, rows, uniform, outcomes, scored.spread(steady))
+
+
+def best_first(index: Floats, response: Floats) -> Ints:
+    return np.lexsort((response.round(RESPONSE_DECIMALS), -index.round(INDEX_DECIMALS)))
+
+
+def ranks_from(order: Ints) -> Ints:
+    ranks = np.empty(len(order), dtype=np.int64)
+    ranks[order] = np.arange(1, len(order) + 1)
+    return ranks
+
+
+def _rows_to_rank(space: Space, limit: int | None, seed: int, named: list[Placement]) -> tuple[Ints, int]:
+    if (limit is not None and limit < 1) or seed < 0:
+        raise InputError(_("The limit on placements must be 1 or more, and the seed 0 or more."))
+    if limit is None or space.size <= limit:
+        return space.ways.numbered(np.arange(space.size)), space.size
+    rows = space.ways.sample(limit, seed)
+    for row in map(space.row_of, named):
+        if row is not None and _find(rows, row) is None:
+            rows = np.vstack([rows, row])
+    return rows, limit
+
+
+def _solve(solver: Solver, space: Space, stations: Ints, settings: IndexSettings) -> Outcomes:
+    return solve_outcomes(solver, stations, [*space.type_slices.values()], settings.name_for(space.study) == "detailed")
+
+
+def _frontier(study: Study, settings: IndexSettings, outcomes: Outcomes) -> DetailedIndex | BalancedIndex:
+    steady = np.isfinite(outcomes.response)
+    kind = DetailedIndex if settings.name_for(study) == "detailed" else BalancedIndex
+    return kind(study, settings, outcomes if steady.all() else outcomes.rows(np.flatnonzero(steady)))
+
+
+def _find(rows: Ints, row: Ints) -> int | None:
+    candidates = np.flatnonzero(rows[:, -1] == row[-1])
+    for column in range(len(row) - 1):
+        candidates = candidates[rows[candidates, column] == row[column]]
+    return int(candidates[0]) if candidates.size else None

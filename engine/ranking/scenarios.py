@@ -1,0 +1,67 @@
+"""The same placements ranked under several scenarios, and their general ranking."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.progress import Progress, portion, silent
+from engine.ranking.indexes import IndexSettings
+from engine.ranking.ranking import DEFAULT_INDEX, DEFAULT_LIMIT, Ranking, best_first, rank, ranks_from
+from engine.ranking.space import Space, placement_space
+from engine.study import AS_STORED, Scenario, Study
+
+DEMAND_FACTORS = (1.0, 1.25, 1.5)
+
+
+@dataclass(frozen=True, eq=False)
+class GeneralRanking:
+    """By mean index over `rankings`, which share their rows. Ties go by the first ranking's mean response."""
+
+    rankings: tuple[Ranking, ...]
+
+    def __len__(self) -> int:
+        return len(self.rankings[0])
+
+    @cached_property
+    def index(self) -> Floats:
+        return np.mean([ranking.scored.index for ranking in self.rankings], axis=0)
+
+    @cached_property
+    def order(self) -> Ints:
+        return best_first(self.index, self.rankings[0].outcomes.response)
+
+    @cached_property
+    def ranks(self) -> Ints:
+        return ranks_from(self.order)
+
+
+def standard_scenarios(study: Study, base: Scenario = AS_STORED) -> tuple[Scenario, ...]:
+    """Mariano's six: three levels of demand, with the queue and then with none. Three, if there is no queue."""
+    queues = (base.queue,) if base.applied_to(study.model).queue_capacity == 0 else (base.queue, 0)
+    return tuple(
+        replace(base, demand=base.demand * factor, queue=queue) for queue in queues for factor in DEMAND_FACTORS
+    )
+
+
+def rank_scenarios(
+    study: Study | Space,
+    scenarios: Sequence[Scenario] | None = None,
+    index: IndexSettings = DEFAULT_INDEX,
+    *,
+    limit: int | None = DEFAULT_LIMIT,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> GeneralRanking:
+    """Like `rank`, under each of `scenarios`: by default the standard six."""
+    space = study if isinstance(study, Space) else placement_space(study)
+    scenarios = scenarios or standard_scenarios(space.study)
+    step = 1 / len(scenarios)
+    return GeneralRanking(
+        tuple(
+            rank(space, scenario, index, limit=limit, seed=seed, progress=portion(progress, at * step, (at + 1) * step))
+            for at, scenario in enumerate(scenarios)
+        )
+    )

@@ -1,0 +1,75 @@
+"""A ranking as a table, best first: the ranking CSV."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from engine.arrays import Ints
+from engine.parallel import slices
+from engine.ranking.ranking import Ranking
+from engine.ranking.scenarios import GeneralRanking
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DECIMALS = 7
+CELLS_A_PIECE = 1_000_000
+
+
+def ranking_table(ranking: Ranking | GeneralRanking, which: Ints | slice | None = None) -> "pd.DataFrame":
+    """The rows at the positions `which` (0 is the best), by default all.
+
+    In a general ranking, `index` and the efficiencies are means over the scenarios, and the other figures are those
+    of the first scenario.
+    """
+    import pandas as pd
+
+    rankings = (ranking,) if isinstance(ranking, Ranking) else ranking.rankings
+    first, space = rankings[0], rankings[0].space
+    at = ranking.order if which is None else ranking.order[which]
+    outcomes, rows = first.outcomes.rows(at), first.rows[at]
+
+    def mean(name: str) -> Any:
+        return np.mean([getattr(each.scored, name)[at] for each in rankings], axis=0)
+
+    columns = {"rank": ranking.ranks[at], "index": mean("index"), "mean_response_minutes": outcomes.response}
+    for unit_type in space.types:
+        names = (f"{unit_type}@{station}" for station in space.stations)
+        columns |= dict(zip(names, space.counts(rows, unit_type).T, strict=True))
+    if first.index_name == "detailed":
+        columns |= {"efficiency": mean("efficiency"), "inverted_efficiency": mean("inverted_efficiency")}
+    for priority, minutes in zip(space.study.priorities, outcomes.priority_response.T, strict=True):
+        columns[f"response_minutes_{priority.name}"] = minutes
+    columns |= {
+        "worst_response_minutes": outcomes.worst_response,
+        "on_time_share": outcomes.on_time,
+        "wait_probability": outcomes.waited,
+        "loss_probability": outcomes.lost,
+        "highest_workload": outcomes.highest_workload,
+    }
+    if (today := space.row_of(space.study.fleet)) is not None:
+        columns["moves_from_today"] = sum(
+            np.maximum(space.counts(rows, name) - space.counts(today[None], name), 0).sum(axis=1)
+            for name in space.types
+        )
+    if isinstance(ranking, GeneralRanking):
+        columns |= {scenario_column(each): each.ranks[at] for each in rankings}
+    if first.sampled:
+        columns["in_random_sample"] = (at < first.uniform).astype(np.int8)
+        columns["share_of_placements_ranked"] = np.full(len(at), len(first) / space.size)
+    for name, values in columns.items():
+        if values.dtype.kind == "f" and name != "share_of_placements_ranked":
+            columns[name] = np.where(np.isfinite(values), values.round(DECIMALS), np.nan)
+    return pd.DataFrame(columns)
+
+
+def ranking_pieces(ranking: Ranking | GeneralRanking) -> Iterator["pd.DataFrame"]:
+    """The whole table in pieces, so that a million rows need little memory."""
+    width = ranking_table(ranking, slice(1)).shape[1]
+    return (ranking_table(ranking, part) for part in slices(len(ranking), max(CELLS_A_PIECE // width, 1)))
+
+
+def scenario_column(ranking: Ranking) -> str:
+    queue = ranking.scenario.applied_to(ranking.space.study.model).queue_capacity
+    return f"rank_demand_{ranking.scenario.demand:g}_queue_{queue}"
