@@ -26,8 +26,13 @@ class Columns:
         self.complete = True
         self._names = [table.column_name(at) for at in range(len(table.header))]
 
-    def pick(self, field: str, *synonyms: str, required: bool = False, fallback: int | None = None) -> int | None:
-        """`synonyms` are keys of `words.FIELDS`, tried in order. `fallback` stands in when no header fits."""
+    def pick(
+        self, field: str, *synonyms: str, required: bool = False, fallback: int | None = None, evident: bool = False
+    ) -> int | None:
+        """`synonyms` are keys of `words.FIELDS`, tried in order. `fallback` stands in when no header fits.
+
+        It is a doubtful guess, unless the caller has found it `evident`.
+        """
         key = f"{self.role}.column.{field}"
         promised = {name for other, name in self.report.choices.items() if other.startswith(f"{self.role}.column.")}
         skip = self.taken | {at for at, name in enumerate(self._names) if name in promised}
@@ -40,7 +45,9 @@ class Columns:
             default = None if required else "none"
         options = {name: shown(name) for name in self._names} | ({} if required else {"none": _("No column")})
         question = _("Which column of {file} holds this: {what}?", file=self.table.name, what=_described(field))
-        chosen = self.report.choose(key, question, options, default, doubtful=not found and default != "none")
+        chosen = self.report.choose(
+            key, question, options, default, doubtful=not (found or evident) and default != "none"
+        )
         self.complete &= chosen is not None
         if chosen is None or chosen == "none":
             return None

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,19 @@ from engine.files.tables import Table
 from engine.files.words import TIME_UNITS, fold, tokens
 from engine.messages import _
 
-LONGEST_USUAL_TRAVEL_MINUTES = 120
-LONGEST_USUAL_SERVICE_MINUTES = 480
+
+class Usual(NamedTuple):
+    """The range of a table's median time. Outside it, the unit is asked for."""
+
+    shortest_minutes: float
+    longest_minutes: float
+
+    def admits(self, minutes: float) -> bool:
+        return minutes == 0 or self.shortest_minutes <= minutes <= self.longest_minutes
+
+
+USUAL_TRAVEL = Usual(1, 120)
+USUAL_SERVICE = Usual(5, 480)
 
 
 @dataclass(frozen=True)
@@ -42,7 +53,7 @@ class Figures:
         cells = self._cells()
         return self._checked(cells, [parse_number(cell.removesuffix("°")) for cell in cells], -most, most)
 
-    def minutes(self, hints: Sequence[str], longest_usual: float) -> Floats:
+    def minutes(self, hints: Sequence[str], usual: Usual) -> Floats:
         """`hints` are texts that may state the unit, the most trusted first."""
         cells = self._cells()
         texts = [split_unit(cell)[0] for cell in cells]
@@ -51,17 +62,21 @@ class Figures:
         bare = [at for at, value in enumerate(values) if value is not None and texts[at] is cells[at]]
         minutes = np.array(values, dtype=float)
         if bare:
-            unit = self._unit(hints, float(np.median(minutes[bare])), longest_usual)
+            unit = self._unit(hints, float(np.median(minutes[bare])), usual)
             minutes[bare] = _in_minutes(minutes[bare], unit)
-        clock = None
+        clocks = {}
         for at, cell in enumerate(cells if len(bare) < len(cells) else ()):
             if own_unit := split_unit(cell)[1]:
                 minutes[at] = _in_minutes(minutes[at : at + 1], own_unit)[0]
             elif parts := clock_parts(cell):
-                if len(parts) == 2:
-                    clock = clock or self._clock(cell, hints)
-                    parts = [0, *parts] if clock == "mm:ss" else [*parts, 0]
-                minutes[at] = (parts[0] * 3600 + parts[1] * 60 + parts[2]) / 60
+                clocks[at] = parts
+        padded = _may_be_padded(list(clocks.values()), usual)
+        clock = None
+        for at, parts in clocks.items():
+            if len(parts) == 2 or padded:
+                clock = clock or self._clock(cells[at], () if padded else hints)
+                parts = [0, *parts[:2]] if clock == "mm:ss" else [*parts[:2], 0]
+            minutes[at] = (parts[0] * 3600 + parts[1] * 60 + parts[2]) / 60
         return self._checked(cells, minutes, 0, np.inf, times=True)
 
     def _cells(self) -> list[str]:
@@ -119,11 +134,11 @@ class Figures:
             return next(iter(elsewhere))
         return mark if usual == {mark} else None
 
-    def _unit(self, hints: Sequence[str], typical: float, longest_usual: float) -> str:
+    def _unit(self, hints: Sequence[str], typical: float, usual: Usual) -> str:
         stated = next(filter(None, map(stated_unit, hints)), None)
         default: str | None = stated or "minutes"
         question = _("What unit are the times in {file} in?", file=self.table.name)
-        if typical * MINUTES_IN[stated or "minutes"] > longest_usual:
+        if typical * MINUTES_IN[stated or "minutes"] > usual.longest_minutes:
             default = None
             question = _(
                 "The times in {file} are typically {typical:,.0f}, which is very long and may be seconds. "
@@ -131,8 +146,17 @@ class Figures:
                 file=self.table.name,
                 typical=typical,
             )
+        elif not stated and not usual.admits(typical):
+            default = None
+            question = _(
+                "The times in {file} are typically {typical:.2g}, which is very short and may be hours. "
+                "What unit are they in?",
+                file=self.table.name,
+                typical=typical,
+            )
+        doubtful = not stated and not 3 * usual.shortest_minutes <= typical <= usual.longest_minutes / 2
         options = {"minutes": _("Minutes"), "seconds": _("Seconds"), "hours": _("Hours")}
-        unit = self.report.choose(f"{self.key}.unit", question, options, default, doubtful=not stated) or "minutes"
+        unit = self.report.choose(f"{self.key}.unit", question, options, default, doubtful=doubtful) or "minutes"
         if unit != "minutes":
             self.report.note(_("Times were converted to minutes from: {unit}.", unit=options[unit]), self.table.name)
         return unit
@@ -155,6 +179,15 @@ def stated_unit(text: str) -> str | None:
         if word in TIME_UNITS and not (TIME_UNITS[word] == "hours" and (before.isdigit() or len(words) > 4))
     }
     return units.pop() if len(units) == 1 and "mm" not in words else None
+
+
+def _may_be_padded(clocks: list[list[float]], usual: Usual) -> bool:
+    """Excel takes 25:30, typed for minutes and seconds, as hours and minutes, and saves it as 25:30:00."""
+    full = [parts for parts in clocks if len(parts) == 3]
+    if not full or any(parts[2] for parts in full):
+        return False
+    minutes = [parts[0] * 60 + parts[1] for parts in full]
+    return max(minutes) >= 24 * 60 or (len(full) == len(clocks) and float(np.median(minutes)) > usual.longest_minutes)
 
 
 def _in_minutes(values: Floats, unit: str) -> Floats:

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from engine.files.columns import Columns
-from engine.files.figures import LONGEST_USUAL_SERVICE_MINUTES, Figures
+from engine.files.figures import USUAL_SERVICE, Figures
 from engine.files.matching import Matcher, loose
 from engine.files.rates import has_one_period
 from engine.files.report import Report, shown
@@ -130,7 +130,7 @@ def _service_minutes(table: Table, column: int | None, report: Report) -> list[f
     if column is None:
         return [np.nan] * len(table.rows)
     figures = Figures(table, [column], "fleet.service", report, lambda *_cell: _remedy(), required=False)
-    minutes = figures.minutes([table.header[column]], LONGEST_USUAL_SERVICE_MINUTES)[:, 0]
+    minutes = figures.minutes([table.header[column]], USUAL_SERVICE)[:, 0]
     for row in np.flatnonzero(minutes == 0).tolist():
         report.problem(_("A service time cannot be 0.") + " " + _remedy(), table.place(row, column))
     return list(minutes.tolist())

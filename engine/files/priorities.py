@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from engine.files.report import Report
-from engine.files.words import NEGATIONS, URGENCY, tokens
+from engine.files.words import FIELDS, NEGATIONS, URGENCY, phrase, tokens
 from engine.messages import _
 from engine.study import natural_order
 
 _MOST_LISTED_IN_EVERY_ORDER = 4
+_INTENSIFIERS = frozenset(["very", "muito", "muy"])
+_PRIORITY_WORDS = {*URGENCY, *NEGATIONS, *_INTENSIFIERS, *FIELDS["priority"], *FIELDS["id"], "risk", "risco", "riesgo"}
 
 
 def urgency(name: str) -> float | None:
@@ -19,7 +21,15 @@ def urgency(name: str) -> float | None:
         return None
     if NEGATIONS.intersection(words):
         return 4.5 if {"pouco", "poco", "less"}.isdisjoint(words) else 3.5
-    return level - 0.5 if {"very", "muito", "muy"}.intersection(words) else level
+    return level - 0.5 if _INTENSIFIERS.intersection(words) else level
+
+
+def is_only_urgency(name: str) -> bool:
+    """True of "Code red" and "não urgente", but not of "Tempo médio" or "urgent %"."""
+    words = phrase(name).split()
+    if "%" in name or words in (["media"], ["medio"]):  # also a mean
+        return False
+    return urgency(name) is not None and all(word in _PRIORITY_WORDS or word.isdigit() for word in words)
 
 
 def order_priorities(names: Sequence[str], report: Report) -> list[str]:

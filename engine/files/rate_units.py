@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from engine.files.report import Report
 from engine.files.tables import Table
-from engine.files.words import CALL_WORDS, RATE_WORDS, SPANS, fold, tokens
+from engine.files.words import CALL_WORDS, RATE_WORDS, SPANS, fold, is_ratio, tokens
 from engine.messages import _
 
 HOURS_IN = {"minute": 1 / 60, "hour": 1.0, "day": 24.0, "week": 168.0, "month": 730.5, "year": 8766.0}
@@ -56,6 +56,8 @@ def hours_per_figure(table: Table, headers: Sequence[str], all_whole: bool, repo
 
 def _stated(text: str) -> tuple[str | None, float | None] | None:
     """The unit that a text names, with the span of a count. (None, None) where it names one unclearly."""
+    if is_ratio(text):
+        return None, None
     words = tokens(text)
     spans = {SPANS[word] for word in words if word in SPANS}
     if not spans:

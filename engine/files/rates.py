@@ -10,17 +10,29 @@ from engine.arrays import Floats
 from engine.files.columns import Columns, named_columns
 from engine.files.figures import Figures
 from engine.files.matching import Matcher, loose, not_an_atom
-from engine.files.priorities import order_priorities, urgency
+from engine.files.priorities import is_only_urgency, order_priorities, urgency
 from engine.files.rate_units import hours_per_figure
 from engine.files.report import Report, shown
 from engine.files.tables import Table
-from engine.files.words import CALL_WORDS, FILLERS, RATE_WORDS, SPANS, is_about_calls, is_field, phrase, tokens
+from engine.files.words import (
+    CALL_WORDS,
+    FILLERS,
+    RATE_WORDS,
+    SPANS,
+    is_about_calls,
+    is_field,
+    is_ratio,
+    names_period,
+    phrase,
+    tokens,
+)
 from engine.messages import _, quoted
 from engine.study import Priority
 from engine.study.validation import MOST_PRIORITIES
 
 ONLY_PRIORITY = "all"
-_UNIT_WORDS = CALL_WORDS | RATE_WORDS | FILLERS | SPANS.keys() | {"de", "of", "in", "em", "en", "over"}
+_BEFORE_SPAN = {"in", "em", "en", "over", "per", "por", "last", "ultimos", "ultimas"}
+_UNIT_WORDS = CALL_WORDS | RATE_WORDS | FILLERS | SPANS.keys() | _BEFORE_SPAN | {"de", "of"}
 
 
 class _Reference(NamedTuple):
@@ -107,7 +119,9 @@ def _atoms_down(columns: Columns, atoms: Matcher, known: Matcher, shared: bool) 
     if priority_at is not None or "arrival_rates.column.calls" in columns.report.choices:
         rest = [at for at in columns.rest() if table.holds_figures(at)]
         likely = [at for at in columns.rest() if is_about_calls(table.header[at])] or rest
-        calls_at = columns.pick("calls", required=True, fallback=likely[0] if len(likely) == 1 else None)
+        only = likely[0] if len(likely) == 1 else None
+        evident = only is not None and is_about_calls(table.header[only])
+        calls_at = columns.pick("calls", required=True, fallback=only, evident=evident)
         chosen = [] if calls_at is None else [calls_at]
     else:
         chosen = _priority_columns(columns, known, shared)
@@ -134,12 +148,14 @@ def _priority_name(header: str, known: Matcher) -> str:
     words = re.findall(r"[^\W_]+(?:-[^\W_]+)*", header)
     if not is_about_calls(header) and SPANS.keys().isdisjoint(tokens(header)):
         return header
+    spans = {at - 1 for at, word in enumerate(words) if at > 1 and phrase(word) in SPANS and words[at - 1].isdigit()}
+    words = [word for at, word in enumerate(words) if not (at in spans and phrase(words[at - 1]) in _BEFORE_SPAN)]
     kept = [word for word in words if phrase(word) not in _UNIT_WORDS or urgency(word) is not None]
     return " ".join(kept) or header
 
 
 def _names_priority(name: str, known: Matcher) -> bool:
-    return bool(known.candidates(name)) or (urgency(name) is not None and name.lower() not in ("media", "média"))
+    return bool(known.candidates(name)) or is_only_urgency(name)
 
 
 def _priority_columns(columns: Columns, known: Matcher, shared: bool) -> list[int]:
@@ -152,12 +168,16 @@ def _priority_columns(columns: Columns, known: Matcher, shared: bool) -> list[in
     calls = [at for at in numeric if at not in totals and is_about_calls(table.header[at])]
     unknown = [at for at in numeric if at not in totals + calls and not is_field(table.header[at])]
     qualified = [at for at in calls if _priority_name(table.header[at], known) != table.header[at]]
-    # Calls by year are not priorities, and adding them up would multiply the demand.
-    dated = [at for at in qualified + unknown if re.search(r"(?<!\d)(19|20)\d\d(?!\d)", table.header[at])]
+    # Calls by year or by shift are not priorities, and adding them up would multiply the demand.
+    dated = [at for at in qualified + unknown if names_period(table.header[at])]
     sure = named or qualified or calls or ([] if shared else unknown) or totals
     doubts = [at for at in calls + ([] if shared else unknown) if at not in sure]
     if len(sure) > 1 and (sure is calls or (sure is not named and dated)):
         sure, doubts = [], sure + doubts
+    ratios = [at for at in sure if is_ratio(table.header[at]) and not known.candidates(table.header[at])]
+    sure, doubts = [at for at in sure if at not in ratios], doubts + ratios
+    # Beside "emergency", a column "urgent transfers" may be calls too, even in a table that holds other things.
+    doubts += [at for at in unknown if at not in sure and urgency(table.header[at]) is not None]
     if not sure and not doubts:
         at = columns.pick("calls", required=True)
         return [] if at is None else [at]

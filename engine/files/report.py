@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from engine.errors import InputError
+from engine.files.numbers import reads_two_ways
 from engine.messages import _, quoted
 from engine.study import Study
 
@@ -150,7 +151,7 @@ def shown(value: str) -> str:
 
 
 def _positive(text: str) -> float | None:
-    if len(text.strip().partition(",")[2]) == 3:  # 8,760 could be either
+    if reads_two_ways(text.strip()):
         return None
     try:
         value = float(text.replace(",", "."))

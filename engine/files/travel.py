@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.files.figures import LONGEST_USUAL_TRAVEL_MINUTES, Figures
+from engine.files.figures import USUAL_TRAVEL, Figures
 from engine.files.limits import check_cells
 from engine.files.matching import Matcher, not_an_atom
 from engine.files.report import MOST_PROBLEMS, Report, shown
@@ -42,7 +42,7 @@ def read_travel(
 
     hints = [layout.unit_hint, table.title, table.stem, table.file_stem]
     _ask_if_distances(table, hints, report)
-    times = Figures(table, layout.columns, "travel_times", report, remedy).minutes(hints, LONGEST_USUAL_TRAVEL_MINUTES)
+    times = Figures(table, layout.columns, "travel_times", report, remedy).minutes(hints, USUAL_TRAVEL)
     minutes = np.full((len(stations), len(atoms.ids)), np.nan)
     rows, columns = station_of[origins.of_time], atom_of[destinations.of_time]
     usable = (rows >= 0) & (columns >= 0)

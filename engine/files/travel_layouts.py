@@ -81,7 +81,9 @@ def _listed(table: Table, column: int) -> Side:
 
 def _matrix(columns: Columns, atoms: Matcher, headed: bool) -> Layout | None:
     table = columns.table
-    label = columns.pick("label", required=True, fallback=_label_column(table, atoms, headed))
+    likely = _label_column(table, atoms, headed)
+    evident = likely is not None and (not table.header[likely] or is_field(table.header[likely]))
+    label = columns.pick("label", required=True, fallback=likely, evident=evident)
     if label is None:
         return None
     chosen = [at for at in columns.rest() if atoms.candidates(table.header[at]) or _holds_times(table, at)]

@@ -121,6 +121,19 @@ CALL_WORDS = frozenset(
 RATE_WORDS = frozenset(_phrases("rate, rates, taxa, taxas, tasa, tasas, lambda, λ, arrival, chegada, llegada"))
 FILLERS = frozenset(_phrases("per, por, mean, average, avg, media, medio, promedio, hh, mm, ss, number, numero"))
 DISTANCE_WORDS = frozenset(_phrases("distance, distances, distancia, distancias, km, metres, meters, metros, miles"))
+_RATIO_WORDS = frozenset(
+    _phrases("percent, percentage, percentual, porcentagem, porcentaje, pct, share, capita, hab, people, km")
+    + FIELDS["population"]
+)
+_PERIOD_WORDS = frozenset(
+    _phrases(
+        "morning, afternoon, evening, night, manha, tarde, noite, madrugada, manana, noche, diurno, noturno, nocturno,"
+        "weekday, weekend, mon, monday, fri, friday, sat, saturday, sun, sunday, segunda, sexta, sab, sabado, dom,"
+        "domingo, lunes, viernes, jan, january, janeiro, ene, enero, feb, february, fev, fevereiro, febrero, apr,"
+        "april, abr, abril, jun, june, junho, junio, jul, july, julho, julio, aug, august, ago, agosto, oct, october,"
+        "outubro, octubre, nov, november, novembro, noviembre, trimestre, semestre, quarter"
+    )
+)
 # The smaller the number, the more urgent.
 URGENCY = {
     word: int(level)
@@ -169,6 +182,17 @@ def field_rank(header: str, field: str) -> int | None:
 @lru_cache(maxsize=65_536)
 def is_field(header: str) -> bool:
     return any(field_rank(header, field) is not None for field in FIELDS)
+
+
+def is_ratio(header: str) -> bool:
+    """A share, or a figure per head or per area."""
+    return "%" in header or not _RATIO_WORDS.isdisjoint(tokens(header))
+
+
+def names_period(header: str) -> bool:
+    """A year, a month, a weekday or a part of the day."""
+    dated = re.search(r"(?<!\d)(19|20)\d\d(?!\d)|\d(:\d\d|h\b)", header)
+    return bool(dated) or not _PERIOD_WORDS.isdisjoint(tokens(header))
 
 
 def is_about_calls(header: str) -> bool:

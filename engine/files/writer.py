@@ -14,7 +14,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.files.cells import guarded
 from engine.files.exports import encoded
-from engine.files.figures import LONGEST_USUAL_SERVICE_MINUTES, LONGEST_USUAL_TRAVEL_MINUTES
+from engine.files.figures import USUAL_SERVICE, USUAL_TRAVEL
 from engine.files.matching import loose
 from engine.files.numbers import reads_two_ways
 from engine.files.settings import FORMAT
@@ -121,9 +121,9 @@ def _toml(study: Study) -> bytes:
 def _choices(study: Study) -> dict[str, str]:
     """Answers to what the reader would otherwise ask, or assume, about an unusual study."""
     choices = {}
-    if np.median(study.travel_minutes) > LONGEST_USUAL_TRAVEL_MINUTES:
+    if not USUAL_TRAVEL.admits(float(np.median(study.travel_minutes))):
         choices["travel_times.unit"] = "minutes"
-    if study.fleet.units and np.median([unit.service_minutes for unit in study.fleet]) > LONGEST_USUAL_SERVICE_MINUTES:
+    if study.fleet.units and not USUAL_SERVICE.admits(float(np.median([unit.service_minutes for unit in study.fleet]))):
         choices["fleet.service.unit"] = "minutes"
     types = {*study.fleet.types, *(name for p in study.priorities for tier in p.responders for name in tier)}
     if len(set(map(loose, types))) < len(types):

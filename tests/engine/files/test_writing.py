@@ -1,0 +1,131 @@
+"""Studies read back as they were written, and exported names stay text."""
+
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from openpyxl import load_workbook
+
+from engine.files import (
+    csv_bytes,
+    load_study,
+    read_study,
+    sample_names,
+    save_study,
+    study_files,
+    study_zip,
+    template_files,
+    workbook_bytes,
+    write_csv,
+)
+from engine.study import Atom, Placement, Priority, Station, Study, Unit
+from tests.cities import awkward_city, case
+
+FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1", " =1", '=HYPERLINK("x")']
+AWKWARD = [
+    *FORMULAS,
+    *['a "b"', '"', "'", "'=1", "a,b", "a;b;c", "a|b", "a\tb", "a\nb", "a\rb", " a ", "São", "sao", "SÃO", "東京"],
+    *["Total", "Soma", "Média", "# 1", "Fonte: x", "01", "1", "001", "'01", "1.0", "1,234", "1e3", "8:30", "5 min"],
+    *["from", "to", "atom", "name", "station", "time", "calls", "lat", "km", "seconds", "none", "NA", "sep=;", "a_min"],
+]
+names = st.sampled_from(AWKWARD) | st.text(st.characters(exclude_categories=["Cs", "Cc"]), max_size=5).filter(str.strip)
+amounts = st.sampled_from([0, 1, 1.234, 12.345, 1e-7, 500]) | st.floats(0, 2000)
+
+
+@st.composite
+def studies(draw):
+    def ids(least=1):
+        return draw(st.lists(names, min_size=least, max_size=3, unique=True))
+
+    def grid(rows, columns):
+        return [[draw(amounts) for _column in columns] for _row in rows]
+
+    def point():
+        return draw(st.sampled_from([(None, None), (-22.329, -49.064), (1.234, 103.851), (0, 0)]))
+
+    atom_ids, station_ids, types = ids(), ids(), ids()
+    label, home = st.just("") | names, st.none() | st.sampled_from(atom_ids)
+    priorities = [Priority(name, draw(st.sampled_from([(), (tuple(types),)]))) for name in ids()]
+    return Study(
+        name=draw(label),
+        atoms=[Atom(id_, draw(label), *point(), draw(st.none() | amounts)) for id_ in atom_ids],
+        stations=[Station(id_, draw(label), *point(), draw(home)) for id_ in station_ids],
+        priorities=priorities,
+        calls_per_hour=grid(atom_ids, priorities),
+        travel_minutes=grid(station_ids, atom_ids),
+        fleet=Placement(
+            Unit(id_, draw(st.sampled_from(types)), draw(st.sampled_from(station_ids)), draw(amounts) or 1)
+            for id_ in ids(0)
+        ),
+    )
+
+
+@given(studies())
+@settings(max_examples=200, deadline=None, derandomize=True, database=None)
+def test_any_study_reads_back(study):
+    files = study_files(study)
+    assert read_study(files).require_study() == study
+    for name in files.keys() - {"study.toml"}:
+        for row in csv.reader(io.StringIO(files[name].decode("utf-8-sig"), newline="")):
+            assert not any(cell.startswith(("=", "+", "@", "\t", "-A")) for cell in row)
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_one_awkward_name_for_everything(name):
+    study = Study(
+        name=name,
+        atoms=[Atom(name, name), Atom("z")],
+        stations=[Station(name, name), Station("y")],
+        priorities=[Priority(name)],
+        calls_per_hour=[[1], [2]],
+        travel_minutes=[[3, 4], [5, 6]],
+        fleet=Placement([Unit(name, name, name, 40)]),
+    )
+    assert read_study(study_files(study)).require_study() == study
+
+
+def test_folders_and_zips_read_back(tmp_path):
+    for study in [*map(case, sample_names()), *map(awkward_city, range(10))]:
+        save_study(study, tmp_path / "saved")  # each over the one before
+        (tmp_path / "saved.zip").write_bytes(study_zip(study))
+        assert load_study(tmp_path / "saved") == load_study(tmp_path / "saved.zip") == study
+
+
+def test_the_templates_make_a_study_without_doubts():
+    found = read_study(template_files())
+    assert found.require_study().travel_minutes.tolist() == [[5.5, 11, 12.5], [12, 18.5, 6]]
+    assert [guess.key for guess in found.guesses if guess.doubtful] == []
+
+
+@pytest.mark.parametrize(
+    ("style", "text"),
+    [
+        ("us", "name,minutes,units\r\nSé 1.5,-1.25,2\r\nb,,3\r\n"),
+        ("br", "name;minutes;units\r\nSé 1.5;-1,25;2\r\nb;;3\r\n"),
+    ],
+)
+def test_csv_styles(style, text):
+    frame = pd.DataFrame({"name": ["Sé 1.5", "b"], "minutes": [-1.25, np.nan], "units": [2, 3]})
+    stream = io.BytesIO()
+    write_csv(stream, [frame[:1], frame[1:]], style)
+    assert csv_bytes(frame, style) == stream.getvalue() == text.encode("utf-8-sig")
+
+
+@pytest.mark.parametrize("kind", [object, "string", "category"])
+@pytest.mark.parametrize(("style", "separator"), [("us", ","), ("br", ";")])
+def test_csv_has_no_formulas(kind, style, separator):
+    frame = pd.DataFrame({"=name": pd.Series(FORMULAS, dtype=kind)})
+    rows = csv.reader(io.StringIO(csv_bytes(frame, style).decode(), newline=""), delimiter=separator)
+    assert list(rows) == [["'" + text] for text in ["=name", *FORMULAS]]
+
+
+def test_workbooks_have_no_formulas():
+    frame = pd.DataFrame({"=name": FORMULAS, "minutes": -1.5})
+    book = load_workbook(io.BytesIO(workbook_bytes({"a/b": frame, "A:B": frame})))
+    assert book.sheetnames == ["a b", "A B (2)"]
+    assert [(cell.value, cell.data_type) for cell in book.active["A"]] == [(text, "s") for text in ["=name", *FORMULAS]]
+    assert book.active["B2"].value == -1.5
