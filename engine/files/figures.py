@@ -146,6 +146,8 @@ class Figures:
                 file=self.table.name,
                 typical=typical,
             )
+        elif stated == "seconds" and not usual.admits(typical / 60):  # "Segundo semestre" names no unit
+            default = None
         elif not stated and not usual.admits(typical):
             default = None
             question = _(

@@ -79,11 +79,24 @@ def read_fleet(
         station = _station(table, row, station_at, stations, report)
         units += [Unit(id_ if counts[row] == 1 else "", unit_type, station, service)] * counts[row]
     fleet = _named(units)
-    if idle := [name for name in fleet.types if priorities and all(p.tier_of(name) is None for p in priorities)]:
-        report.note(
-            _("No priority lists these types, so they answer no calls: {types}.", types=quoted(idle)), table.name
-        )
+    if idle := [name for name in idle_types(fleet, priorities) if name and name not in known.types]:
+        _ask_about_idle_types(table, idle, report)
     return fleet
+
+
+def idle_types(fleet: Placement, priorities: Sequence[Priority]) -> list[str]:
+    return [name for name in fleet.types if priorities and all(p.tier_of(name) is None for p in priorities)]
+
+
+def _ask_about_idle_types(table: Table, idle: list[str], report: Report) -> None:
+    """A mistyped type would otherwise take its ambulance out of service."""
+    fact = _("No priority lists these types, so they answer no calls: {types}.", types=quoted(map(shown, idle)))
+    question = _("{file}: {fact} Is that meant?", file=table.name, fact=fact)
+    answer = report.choose("fleet.idle", question, {"keep": _("Yes"), "refuse": _("No, I will correct it")}, None)
+    if answer == "keep":
+        report.note(fact, table.name)
+    elif answer == "refuse":
+        report.problem(fact + " " + _("Correct them, or add them to a priority's responders."), table.name)
 
 
 def _remedy() -> str:

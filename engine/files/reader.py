@@ -15,6 +15,7 @@ from engine.files.tables import Table, find_table
 from engine.files.text import decode
 from engine.files.travel import read_travel
 from engine.files.unpacking import Bundle, unpack
+from engine.files.words import ROLES, phrase
 from engine.messages import _, quoted
 from engine.study import Placement, Study
 from engine.study.validation import placement_problems
@@ -23,7 +24,7 @@ from engine.study.validation import placement_problems
 _OCCASIONAL = re.compile(
     r"(encoding|separator|header_row|totals|arrival_rates\.include)\..+|priorities\.order|settings\.table"
     r"|(atoms\.population|stations\.capacity|arrival_rates|travel_times|fleet\.service|fleet\.count)\.decimal"
-    r"|(travel_times|fleet\.service)\.(unit|clock)|arrival_rates\.(span_hours|missing)|fleet\.(types|rows)"
+    r"|(travel_times|fleet\.service)\.(unit|clock)|arrival_rates\.(span_hours|missing)|fleet\.(types|rows|idle)"
     r"|travel_times\.(same_places|measure)|\w+\.column\.(label|origin|destination|time|calls)"
     r"|(fleet|stations)\.column\.(station|unit|type|count|service_minutes|name|atom|lat|lon|capacity)",
     re.DOTALL,
@@ -105,6 +106,8 @@ def _settings_and_tables(bundle: Bundle, report: Report) -> tuple[Settings, list
     names = [name for name in bundle.settings if name.lower() == "study.toml"] or sorted(bundle.settings)
     if len(names) > 1:
         report.problem(_("There are several files of settings: {files}. Keep one.", files=quoted(names)))
+    elif names and not bundle.settings[names[0]].strip():
+        report.problem(_("The file is empty. Save it again with its settings, or remove it."), names[0])
     elif names:
         settings = settings_from_toml(names[0], decode(names[0], bundle.settings[names[0]], report), report)
     report.choices = settings.choices | report.choices
@@ -129,6 +132,8 @@ def _tables(bundle: Bundle, report: Report) -> list[Table]:
         try:
             if table := find_table(sheet, report):
                 tables.append(table)
+            elif any(phrase(sheet.stem) in names for names in ROLES.values()):
+                report.problem(_("The file is empty. Save it again with its rows, or remove it."), sheet.name)
             else:
                 report.note(_("The file is empty."), sheet.name)
         except InputError as error:

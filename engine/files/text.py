@@ -25,6 +25,7 @@ _OTHER_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030")
 _USUAL_LETTERS = frozenset("áàâãçéêíóôõúüñÁÀÂÃÇÉÊÍÓÔÕÚÜÑºª°\xa0")
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
 _QUOTED = re.compile(r'(?<![^,;|\t\r\n ])"(?:[^"]|"")*+(?:"|\Z)')
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _SAMPLE_CHARACTERS = 1_000_000
 
 
@@ -106,7 +107,15 @@ def _decode_legacy(name: str, data: bytes, report: Report) -> str:
     if encoding not in _WESTERN:
         return data.decode(encoding, "replace")
     # Rows pasted from another file may be UTF-8 among the rest.
-    return "".join(_as_utf8(line) or line.decode(encoding, "replace") for line in lines)
+    return "".join(_as_utf8(line) or _mixed_line(line, encoding) for line in lines)
+
+
+def _mixed_line(line: bytes, encoding: str) -> str:
+    """A line that is mostly UTF-8 keeps its accents, and only its stray bytes are read in the code page."""
+    text = line.decode(errors="surrogateescape")
+    if 2 * len(_STRAY_BYTE.findall(text)) >= sum(not letter.isascii() for letter in text):
+        return line.decode(encoding, "replace")
+    return _STRAY_BYTE.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode(encoding, "replace"), text)
 
 
 def _as_utf8(line: bytes) -> str | None:

@@ -15,6 +15,7 @@ from engine.errors import InputError
 from engine.files.cells import guarded
 from engine.files.exports import encoded
 from engine.files.figures import USUAL_SERVICE, USUAL_TRAVEL
+from engine.files.fleet import idle_types
 from engine.files.matching import loose
 from engine.files.numbers import reads_two_ways
 from engine.files.settings import FORMAT
@@ -128,4 +129,6 @@ def _choices(study: Study) -> dict[str, str]:
     types = {*study.fleet.types, *(name for p in study.priorities for tier in p.responders for name in tier)}
     if len(set(map(loose, types))) < len(types):
         choices["fleet.types"] = "keep"
+    if idle_types(study.fleet, study.priorities):
+        choices["fleet.idle"] = "keep"
     return choices

@@ -25,7 +25,9 @@ def test_a_saved_folder_equals_its_clean_twin(folder):
     rows = [saved.station_index[station.id] for station in clean.stations]
     np.testing.assert_allclose(saved.travel_minutes[rows], clean.travel_minutes, rtol=1e-12)
     np.testing.assert_allclose(saved.calls_per_hour, clean.calls_per_hour, rtol=1e-12)
-    assert evaluate(saved).mean_response_minutes == pytest.approx(evaluate(clean).mean_response_minutes, rel=1e-9)
+    found, expected = evaluate(saved), evaluate(clean)
+    for figure in ("mean_response_minutes", "response_minutes", "loss_probability", "on_time_share", "dispatch_shares"):
+        np.testing.assert_allclose(getattr(found, figure), getattr(expected, figure), rtol=1e-7, atol=1e-12)
 
 
 @needs_outside

@@ -29,6 +29,10 @@ def test_separators_decimals_and_line_ends(separator, decimal, end):
     assert_is_the_town(study(**every_file(lambda text: text.translate(marks))))
 
 
+def test_a_stray_byte_leaves_the_other_accents_alone():
+    assert_is_the_town(study(atoms=FILES["atoms"].encode().replace(b"1200", b"1200\xa0")))
+
+
 CLUTTER = {
     "title": lambda text: "SAMU report\nPrinted on Monday\n\n" + text,
     "title with a comma": lambda text: "SAMU, report of 2024\n" + text,
@@ -36,6 +40,7 @@ CLUTTER = {
     "empty rows": lambda text: text.replace("\n", "\n,,\n\n"),
     "empty columns": lambda text: "".join(f",{line},,\n" for line in text.splitlines()),
     "spaces": lambda text: text.replace(",", " ,\xa0"),
+    "padding": lambda text: text.replace("\n", "\0\n"),
     "total": lambda text: text + "Total,,99\n",
     "footnote": lambda text: text + "\nFonte: SAMU\n",
     "repeated header": lambda text: text + text.splitlines()[0],

@@ -22,6 +22,7 @@ COUNTS = "atom,emergency,urgent\n1,6,36\n2,3,12\n3,0,18\n"
             "mm:ss",
         ),
         ("fleet", "unit,type,station,time\nA1,ALS,1,55:30:00\nB1,BLS,3,40:00\n", "fleet.service.clock", "mm:ss"),
+        ("travel_times", "Segundo semestre\n" + FILES["travel_times"], "travel_times.unit", "minutes"),
         ("travel_times", "Distances\n" + FILES["travel_times"], "travel_times.measure", "times"),
         ("arrival_rates", COUNTS, "arrival_rates.unit", "per_day"),
         ("arrival_rates", FILES["arrival_rates"].replace("03,emergency,0\n", ""), "arrival_rates.missing", "zero"),
@@ -41,6 +42,14 @@ def test_times_that_look_like_hours_are_asked_about():
     assert open_keys(reading(travel_times=text)) == ["travel_times.unit"]
     found = study({"travel_times.unit": "hours"}, travel_times=text)
     np.testing.assert_allclose(found.travel_minutes, [[6, 15, 30], [12, 45, 3]])
+
+
+def test_a_mistyped_type_does_not_quietly_idle_its_ambulance():
+    settings = "".join(
+        f'[[priority]]\nname = "{name}"\nresponders = [["ALS", "BSL"]]\n' for name in ("emergency", "urgent")
+    )
+    assert open_keys(reading(study=settings)) == ["fleet.idle"]
+    assert_is_the_town(study({"fleet.idle": "keep"}, study=settings))
 
 
 def test_a_given_choice_overrules_the_stored_one():
@@ -137,6 +146,8 @@ def test_every_fault_is_named_at_once():
     [
         ("atoms", FILES["atoms"] + "01,Again,,,\n", "already in row 2"),
         ("atoms", FILES["atoms"].replace("Sé", '"Sé'), "row 2: a quotation mark"),
+        ("atoms", "", "atoms.csv: The file is empty"),
+        ("study", "", "study.toml: The file is empty"),
         ("atoms", b"%PDF-1.7", "cannot be read as a table"),
         ("arrival_rates", FILES["arrival_rates"] + "1,urgent,2\n", "already has calls"),
         ("arrival_rates", FILES["arrival_rates"].replace(".", ","), "decimal comma"),
