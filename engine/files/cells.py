@@ -7,7 +7,7 @@ from engine.files.words import fold
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a\x00"
 _SURE_TOTAL = re.compile(r"(grand |gran |sub-? ?)?(total|totals|totais|totales)\b")
-_MAYBE_TOTAL = re.compile(r"(sum|soma|suma|mean|average|media|promedio):?")
+_MAYBE_TOTAL = re.compile(r"(sum|soma|suma|mean|average|media|promedio|(min|max)(imum|imo|ima)?):?")
 _REMARK = re.compile(r"#|\*|(source|fonte|fuente|notes?|notas?|obs)\s*[:.]")
 
 

@@ -12,6 +12,7 @@ from engine.files.matching import Matcher, loose
 from engine.files.rates import has_one_period
 from engine.files.report import Report, shown
 from engine.files.tables import Table
+from engine.files.words import STATUS_WORDS, phrase, tokens
 from engine.messages import _, quoted
 from engine.study import Atom, Placement, Priority, Station, Unit
 from engine.study.validation import MOST_UNITS
@@ -45,8 +46,9 @@ def read_fleet(
     columns.note_ignored()
     if station_at is None or not columns.complete:
         return Placement()
-    if count_at is None and type_at is None and any(map(table.holds_figures, columns.rest())):
-        _ask_if_rows_are_units(columns)
+    if count_at is None:
+        _ask_if_rows_are_units(columns, unit_at, type_at)
+    _ask_if_all_are_on_duty(columns)
     counts = _counts(table, count_at, report)
     minutes = _service_minutes(table, service_at, report)
     responders = [name for priority in priorities for tier in priority.responders for name in tier]
@@ -103,10 +105,29 @@ def _remedy() -> str:
     return _("Enter the mean minutes from its dispatch until it is free again.")
 
 
-def _ask_if_rows_are_units(columns: Columns) -> None:
-    """A column of numbers for each type would otherwise be read as one ambulance a row."""
+def _ask_if_all_are_on_duty(columns: Columns) -> None:
     table = columns.table
-    names = quoted(table.column_name(at) for at in columns.rest() if table.holds_figures(at))
+    for at in columns.rest():
+        if STATUS_WORDS.intersection(tokens(table.header[at])) and len(states := dict.fromkeys(table.column(at))) > 1:
+            question = _(
+                "{place} has {states}. Are all these ambulances on duty?",
+                place=table.place(column=at),
+                states=quoted(map(shown, states)),
+            )
+            options = {"all": _("Yes"), "some": _("No, some are not")}
+            if columns.report.choose("fleet.on_duty", question, options, None) == "some":
+                columns.report.problem(_("Keep only the rows of the ambulances on duty."), table.name)
+            return
+
+
+def _ask_if_rows_are_units(columns: Columns, unit_at: int | None, type_at: int | None) -> None:
+    """Numbers of ambulances under an unknown header would otherwise be read as one ambulance a row."""
+    table = columns.table
+    suspects = columns.rest() if None in (unit_at, type_at) else []
+    if unit_at is not None and phrase(table.header[unit_at]) in ("number", "numero"):
+        suspects.append(unit_at)
+    if not (names := quoted(table.column_name(at) for at in suspects if table.holds_figures(at))):
+        return
     question = _("{file} has numbers under {columns}. Is each row one ambulance?", file=table.name, columns=names)
     options = {"units": _("Yes"), "counts": _("No, those are numbers of ambulances")}
     if columns.report.choose("fleet.rows", question, options, None) == "counts":

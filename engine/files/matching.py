@@ -34,7 +34,7 @@ class Matcher:
             for spelling in (str, loose):
                 index = defaultdict(list)
                 for at, text in enumerate(texts):
-                    if text:
+                    if spelling(text):  # or a name of accents alone would match an empty cell
                         index[spelling(text)].append(at)
                 self._levels.append((spelling, index))
         self._spellings = [text for texts in (ids, *names) for text in texts if text]

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from engine.files.report import Report
+from engine.files.report import Report, shown
 from engine.files.tables import Table
-from engine.files.words import CALL_WORDS, RATE_WORDS, SPANS, fold, is_ratio, tokens
+from engine.files.words import CALL_WORDS, INTERVAL_WORDS, RATE_WORDS, SPANS, fold, is_ratio, names_period, tokens
 from engine.messages import _
 
 HOURS_IN = {"minute": 1 / 60, "hour": 1.0, "day": 24.0, "week": 168.0, "month": 730.5, "year": 8766.0}
@@ -15,6 +15,18 @@ _SPAN = re.compile(r"\b(?:in|over|per|em|en|por|last|ultimos|ultimas) ([0-9]{1,4
 
 def hours_per_figure(table: Table, headers: Sequence[str], all_whole: bool, report: Report) -> float | None:
     """`all_whole` says that no figure has decimals, as with counts. None while the user has yet to say."""
+    if intervals := [header for header in headers if INTERVAL_WORDS.intersection(tokens(header))]:
+        question = _(
+            'Does column "{column}" of {file} hold calls, or times between calls?',
+            column=shown(intervals[0]),
+            file=table.name,
+        )
+        kinds = {"calls": _("Calls"), "intervals": _("Times between calls")}
+        measure = report.choose("arrival_rates.measure", question, kinds, None)
+        if measure == "intervals":
+            report.problem(_("Calls per hour are needed. Divide 60 by the minutes between calls."), table.name)
+        if measure != "calls":
+            return None
     stated = {_stated(header) for header in headers}
     if stated == {None}:
         # A title mentions days and years for many reasons; only "per day" and the like count there.
@@ -27,7 +39,7 @@ def hours_per_figure(table: Table, headers: Sequence[str], all_whole: bool, repo
         counted = bool(words & CALL_WORDS) and not words & RATE_WORDS
         if all_whole:
             default = "count" if counted else None
-        elif not counted:
+        elif not counted and not _hints_at_another_span(table, headers):
             default = "per_hour"
     options = {
         "per_hour": _("Calls per hour"),
@@ -52,6 +64,12 @@ def hours_per_figure(table: Table, headers: Sequence[str], all_whole: bool, repo
     if hours not in (None, 1):
         report.note(_("The figures were divided by {hours:g} to give calls per hour.", hours=hours), table.name)
     return hours
+
+
+def _hints_at_another_span(table: Table, headers: Sequence[str]) -> bool:
+    """As in "taxa por turno", or under the title "Daily calls"."""
+    spans = {SPANS[word] for word in tokens(f"{table.title} {table.stem}") if word in SPANS}
+    return bool(spans - {"hour"}) or any(map(names_period, headers))
 
 
 def _stated(text: str) -> tuple[str | None, float | None] | None:

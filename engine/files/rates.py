@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
+from engine.files.cells import is_sure_total
 from engine.files.columns import Columns, named_columns
 from engine.files.figures import Figures
 from engine.files.matching import Matcher, loose, not_an_atom
@@ -19,6 +20,7 @@ from engine.files.words import (
     FILLERS,
     RATE_WORDS,
     SPANS,
+    WHOLE_WORDS,
     is_about_calls,
     is_field,
     is_ratio,
@@ -77,6 +79,7 @@ def read_rates(
     counted = all(CALL_WORDS.intersection(tokens(text)) and SPANS.keys().isdisjoint(tokens(text)) for text in headers)
     values = figures.numbers("whole" if counted else "amount")
     hours = hours_per_figure(table, headers, bool(np.all(np.nan_to_num(values) % 1 == 0)), report)
+    entries = _without_totals(table, entries, known, report)
     priorities = _priorities(table, entries, declared, report)
     if priorities is None:
         return None
@@ -191,6 +194,24 @@ def _priority_columns(columns: Columns, known: Matcher, shared: bool) -> list[in
         chosen += [at] if answer == "yes" else []
     columns.taken.update(chosen)
     return chosen
+
+
+def _without_totals(table: Table, entries: list[_Entry], known: Matcher, report: Report) -> list[_Entry]:
+    """A "priority" that sums up the others would double the demand."""
+    names = {entry.priority.text for entry in entries if entry.priority}
+    totals = {
+        name for name in names if (is_sure_total(name) or phrase(name) in WHOLE_WORDS) and not known.candidates(name)
+    }
+    if not totals or totals == names:
+        return entries
+    labels = quoted(sorted(map(shown, totals)))
+    question = _("In {file}, is {labels} the total of the other priorities?", file=table.name, labels=labels)
+    options = {"skip": _("Yes, leave it out"), "keep": _("No, it is a priority")}
+    default = "skip" if all(map(is_sure_total, totals)) else None
+    if report.choose("arrival_rates.totals", question, options, default) == "keep":
+        return entries
+    report.note(_("Skipped the totals over priorities: {labels}.", labels=labels), table.name)
+    return [entry for entry in entries if not (entry.priority and entry.priority.text in totals)]
 
 
 def _priorities(

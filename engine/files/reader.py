@@ -24,7 +24,8 @@ from engine.study.validation import placement_problems
 _OCCASIONAL = re.compile(
     r"(encoding|separator|header_row|totals|arrival_rates\.include)\..+|priorities\.order|settings\.table"
     r"|(atoms\.population|stations\.capacity|arrival_rates|travel_times|fleet\.service|fleet\.count)\.decimal"
-    r"|(travel_times|fleet\.service)\.(unit|clock)|arrival_rates\.(span_hours|missing)|fleet\.(types|rows|idle)"
+    r"|(travel_times|fleet\.service)\.(unit|clock)|arrival_rates\.(span_hours|missing|measure|totals)"
+    r"|fleet\.(types|rows|idle|on_duty)"
     r"|travel_times\.(same_places|measure)|\w+\.column\.(label|origin|destination|time|calls)"
     r"|(fleet|stations)\.column\.(station|unit|type|count|service_minutes|name|atom|lat|lon|capacity)",
     re.DOTALL,

@@ -10,7 +10,7 @@ from engine.files.cells import Verbatim, is_maybe_total, is_remark, is_sure_tota
 from engine.files.limits import check_cells
 from engine.files.numbers import is_figure, parse_number
 from engine.files.report import Report, shown
-from engine.files.words import is_about_calls, is_field
+from engine.files.words import fold, is_about_calls, is_field
 from engine.messages import _, quoted
 
 _ROWS_SEARCHED = 30
@@ -66,7 +66,12 @@ class Table:
         sure = {at for at, text in enumerate(self.header) if is_sure_total(text)}
         maybe = [at for at, text in enumerate(self.header) if is_maybe_total(text)]
         return frozenset(
-            sure | {at for at in maybe if self.rows and all(_adds_up(row[at], row[1:at]) for row in self.rows[:5])}
+            sure
+            | {
+                at
+                for at in maybe
+                if self.rows and all(_adds_up(self.header[at], row[at], row[1:at]) for row in self.rows[:5])
+            }
         )
 
 
@@ -178,13 +183,16 @@ def _check_widths(name: str, header: list[str], body: list[tuple[int, list[str]]
 
 
 def _sums_rows(row: list[str], above: list[list[str]]) -> bool:
-    at = next((at for at, cell in enumerate(row) if is_figure(cell)), None)
-    return at is not None and _adds_up(row[at], [other[at] for other in above if at < len(other)])
+    label = next(filter(None, row))
+    at = next((at for at, cell in enumerate(row) if parse_number(cell)), None)
+    return at is not None and _adds_up(label, row[at], [other[at] for other in above if at < len(other)])
 
 
-def _adds_up(total: str, parts: Sequence[str]) -> bool:
+def _adds_up(label: str, total: str, parts: Sequence[str]) -> bool:
     value = parse_number(total)
     values = [number for part in parts if (number := parse_number(part)) is not None]
     if not value or value < 0 or len(values) < 2:
         return False
-    return isclose(value, sum(values), rel_tol=0.005) or isclose(value, sum(values) / len(values), rel_tol=0.005)
+    extremes = {"min": [min(values)], "max": [max(values)]}
+    summaries = extremes.get(fold(label)[:3], [sum(values), sum(values) / len(values)])
+    return any(isclose(value, summary, rel_tol=0.005) for summary in summaries)

@@ -63,7 +63,8 @@ FIELDS = {
         "tipo vehiculo, tipo unidade, tipo unidad, class, classe, clase, category, categoria"
     ),
     "count": _phrases(
-        "count, quantity, quantidade, cantidad, qty, qtd, qtde, units, ambulances, viaturas, ambulancias"
+        "count, quantity, quantidade, cantidad, qty, qtd, qtde, units, ambulances, viaturas, ambulancias, vehicles,"
+        "veiculos, vehiculos, unidades"
     ),
     "service": _phrases(
         "service, service time, tempo atendimento, atendimento, tempo servico, tiempo servicio, servicio,"
@@ -121,8 +122,15 @@ CALL_WORDS = frozenset(
 RATE_WORDS = frozenset(_phrases("rate, rates, taxa, taxas, tasa, tasas, lambda, λ, arrival, chegada, llegada"))
 FILLERS = frozenset(_phrases("per, por, mean, average, avg, media, medio, promedio, hh, mm, ss, number, numero"))
 DISTANCE_WORDS = frozenset(_phrases("distance, distances, distancia, distancias, km, metres, meters, metros, miles"))
+INTERVAL_WORDS = frozenset(_phrases("between, interval, interarrival, entre, intervalo"))
+STATUS_WORDS = frozenset(
+    _phrases("status, active, reserve, situacao, ativa, ativo, reserva, estado, activa, activo, operante")
+)
+WHOLE_WORDS = frozenset(_phrases("all, overall, todas, todos, geral, general, sum, soma, suma"))
+_HOW_MANY = frozenset(_phrases("number, numero, num, no, n, count, quantity, quantidade, cantidad, qty, qtd, qtde"))
 _RATIO_WORDS = frozenset(
     _phrases("percent, percentage, percentual, porcentagem, porcentaje, pct, share, capita, hab, people, km")
+    + _phrases("mil, milhares, thousand, thousands")
     + FIELDS["population"]
 )
 _PERIOD_WORDS = frozenset(
@@ -131,7 +139,8 @@ _PERIOD_WORDS = frozenset(
         "weekday, weekend, mon, monday, fri, friday, sat, saturday, sun, sunday, segunda, sexta, sab, sabado, dom,"
         "domingo, lunes, viernes, jan, january, janeiro, ene, enero, feb, february, fev, fevereiro, febrero, apr,"
         "april, abr, abril, jun, june, junho, junio, jul, july, julho, julio, aug, august, ago, agosto, oct, october,"
-        "outubro, octubre, nov, november, novembro, noviembre, trimestre, semestre, quarter"
+        "outubro, octubre, nov, november, novembro, noviembre, trimestre, semestre, quarter, trimestral, semestral,"
+        "quarterly, quinzena, quinzenal, shift, turno, plantao"
     )
 )
 # The smaller the number, the more urgent.
@@ -168,6 +177,8 @@ def field_rank(header: str, field: str) -> int | None:
         return ranks.get(" ".join(word for word in words if word not in _NOISE))
     if field in ("lat", "lon", "population"):  # "Latitude (degrees)", "POP2000"
         return next((100 + ranks[word] for word in words if word in ranks and len(word) > 1 and word != "long"), None)
+    if field == "count" and len(words) == 2 and words[0] in _HOW_MANY:  # "Nº de viaturas"
+        return ranks.get(words[1])
     if len(words) == 2:
         for own, other in (words, words[::-1]):
             if own in ranks and field in _SUFFIXED and other in FIELDS["id"]:  # "zone_id"
@@ -185,7 +196,7 @@ def is_field(header: str) -> bool:
 
 
 def is_ratio(header: str) -> bool:
-    """A share, or a figure per head or per area."""
+    """A share, or a figure per head, per area or in thousands."""
     return "%" in header or not _RATIO_WORDS.isdisjoint(tokens(header))
 
 

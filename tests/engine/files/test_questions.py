@@ -52,6 +52,37 @@ def test_a_mistyped_type_does_not_quietly_idle_its_ambulance():
     assert_is_the_town(study({"fleet.idle": "keep"}, study=settings))
 
 
+@pytest.mark.parametrize(
+    ("header", "key"),
+    [
+        ("atom,minutes between calls", "measure"),
+        ("bairro,intervalo entre chegadas (min)", "measure"),
+        ("bairro,taxa por turno", "unit"),
+        ("bairro,taxa trimestral", "unit"),
+        ("Chamadas diárias\nbairro,taxa", "unit"),
+    ],
+)
+def test_figures_that_may_not_be_hourly_are_asked_about(header, key):
+    assert open_keys(reading(arrival_rates=header + "\n1,24.5\n2,48\n3,12\n")) == [f"arrival_rates.{key}"]
+
+
+def test_a_total_over_priorities_does_not_double_the_demand():
+    assert_is_the_town(study(arrival_rates=FILES["arrival_rates"] + "01,Total,1.75\n02,Total,0.625\n03,Total,0.75\n"))
+    wide = "atom,P1,P2,Geral\n1,1,0.5,1.5\n2,1,1,2\n3,0.5,0.5,1\n"
+    assert open_keys(reading(arrival_rates=wide)) == ["arrival_rates.totals"]
+    assert study({"arrival_rates.totals": "skip"}, arrival_rates=wide).calls_per_hour.sum() == 4.5
+
+
+@pytest.mark.parametrize("header", ["Nº de viaturas", "Quantidade de ambulâncias", "vehicles", "Number of units"])
+def test_numbers_of_ambulances(header):
+    assert len(study(fleet=f"tipo,base,tempo,{header}\nUSA,1,50,2\nUSB,3,40,3\n").fleet) == 5
+
+
+@pytest.mark.parametrize(("header", "key"), [("n", "rows"), ("number", "rows"), ("Situação", "on_duty")])
+def test_rows_that_may_not_be_one_working_ambulance_are_asked_about(header, key):
+    assert f"fleet.{key}" in open_keys(reading(fleet=f"tipo,base,tempo,{header}\nUSA,1,50,2\nUSB,3,40,3\n"))
+
+
 def test_a_given_choice_overrules_the_stored_one():
     stored = '[choices]\narrival_rates.unit = "per_week"\n'
     assert_is_the_town(study({"arrival_rates.unit": "per_day"}, arrival_rates=COUNTS, study=stored))

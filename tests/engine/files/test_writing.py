@@ -29,7 +29,24 @@ FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1", " =1", '=HYPERLINK("x")']
 AWKWARD = [
     *FORMULAS,
     *['a "b"', '"', "'", "'=1", "a,b", "a;b;c", "a|b", "a\tb", "a\nb", "a\rb", " a ", "São", "sao", "SÃO", "東京"],
-    *["Total", "Soma", "Média", "# 1", "Fonte: x", "01", "1", "001", "'01", "1.0", "1,234", "1e3", "8:30", "5 min"],
+    *[
+        "Total",
+        "Soma",
+        "Min",
+        "all",
+        "Média",
+        "# 1",
+        "Fonte: x",
+        "01",
+        "1",
+        "001",
+        "'01",
+        "1.0",
+        "1,234",
+        "1e3",
+        "8:30",
+        "5 min",
+    ],
     *["from", "to", "atom", "name", "station", "time", "calls", "lat", "km", "seconds", "none", "NA", "sep=;", "a_min"],
 ]
 names = st.sampled_from(AWKWARD) | st.text(st.characters(exclude_categories=["Cs", "Cc"]), max_size=5).filter(str.strip)
