@@ -50,10 +50,14 @@ def study_files(study: Study) -> dict[str, bytes]:
 
 
 def study_zip(study: Study) -> bytes:
-    """The same bytes for the same study: the entries carry no date."""
+    return zipped(study_files(study))
+
+
+def zipped(files: dict[str, bytes]) -> bytes:
+    """The same bytes for the same files: the entries carry no date."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for name, data in study_files(study).items():
+        for name, data in files.items():
             entry = zipfile.ZipInfo(name)
             entry.external_attr = 0o644 << 16
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)

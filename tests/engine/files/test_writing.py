@@ -28,7 +28,24 @@ from tests.cities import awkward_city, case
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1", " =1", '=HYPERLINK("x")']
 AWKWARD = [
     *FORMULAS,
-    *['a "b"', '"', "'", "'=1", "a,b", "a;b;c", "a|b", "a\tb", "a\nb", "a\rb", " a ", "São", "sao", "SÃO", "東京"],
+    *[
+        'a "b"',
+        '"',
+        "'",
+        "'=1",
+        "a,b",
+        "a;b;c",
+        "a|b",
+        "a\tb",
+        "a\nb",
+        "a\rb",
+        " a ",
+        "São",
+        "sao",
+        "SÃO",
+        "東京",
+        "\u0301",
+    ],
     *[
         "Total",
         "Soma",
