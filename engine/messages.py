@@ -24,3 +24,8 @@ def quoted(names: Any, most: int = 8) -> str:
     names = list(names)
     shown = ", ".join(f'"{name}"' for name in names[:most])
     return shown if len(names) <= most else _("{names} and {count:,} more", names=shown, count=len(names) - most)
+
+
+def ordinal(rank: int) -> str:
+    ending = "th" if rank % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
+    return number(rank, ",") + ending

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from engine.messages import _
+
 Progress = Callable[[float], None]
 """Called with the share done, 0 to 1. It may raise `Cancelled`."""
 
@@ -13,3 +15,13 @@ def silent(share: float) -> None:
 def portion(progress: Progress, start: float, end: float) -> Progress:
     """The callback for a step that takes the whole from `start` to `end`."""
     return lambda share: progress(start + (end - start) * share)
+
+
+def time_left(share: float, seconds_so_far: float) -> str:
+    """An estimate in words, or nothing while it is too early to tell."""
+    if share < 0.01 or seconds_so_far < 1:
+        return ""
+    seconds = seconds_so_far * (1 - share) / share
+    if seconds < 90:
+        return _("about {seconds:.0f} s left", seconds=max(seconds, 1))
+    return _("about {minutes:,.0f} min left", minutes=seconds / 60)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.errors import InputError
+from engine.errors import AmbuplanError, InputError
 from engine.hypercube.solver import Solver, prepare
 from engine.messages import _
 from engine.parallel import in_threads, slices
@@ -76,6 +76,14 @@ class Ranking:
     def frontier(self) -> DetailedIndex | BalancedIndex:
         return _frontier(self.space.study, self.settings, self.outcomes)
 
+    @cached_property
+    def trade_off_front(self) -> Ints:
+        """The placements that no other beats on both mean response and highest workload, from the lightest workload."""
+        response = self.outcomes.response
+        by_workload = np.lexsort((response, self.outcomes.highest_workload))
+        best_before = np.minimum.accumulate(np.append(np.inf, response[by_workload]))[:-1]
+        return by_workload[response[by_workload] < best_before - 1e-9]
+
     def find(self, placement: Placement) -> int | None:
         """The placement's place in `rows`, if it is in the ranked set."""
         row = self.space.row_of(placement)
@@ -108,6 +116,14 @@ class Ranking:
             in_set=at is not None,
             estimated_rank=min(estimate, self.space.size) if self.sampled else None,
         )
+
+    def trade_off_point(self, placement: Placement) -> tuple[float, float] | None:
+        """The placement's highest workload and mean response as it is ranked, or None if it cannot be."""
+        try:
+            own = self._outcome(placement, self.find(placement))
+        except AmbuplanError:
+            return None
+        return float(own.highest_workload[0]), float(own.response[0])
 
     def weights(self, placement: Placement) -> list[Weight]:
         """Why the placement scores as it does: the weighting of the figures that shows it at its best."""

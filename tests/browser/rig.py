@@ -112,7 +112,7 @@ def chromium() -> Iterator[Browser]:
 def open_tab(browser: Browser, **options: Any) -> Iterator[Tab]:
     """A blank page at 1366×768 in a profile of its own. `options` are those of Playwright's `new_context`."""
     with browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options}) as context:
-        context.set_default_timeout(PATIENCE_SECONDS * 1000)
+        context.set_default_timeout(PATIENCE_SECONDS * 1000 / 2)
         tab = Tab(context.new_page(), [], [])
 
         def block(route: Route) -> None:

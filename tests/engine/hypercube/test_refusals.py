@@ -27,7 +27,7 @@ def test_overload_gives_demand_and_capacity(calls):
 
 @pytest.mark.parametrize("demand", [3.18, 3.3])
 def test_overload_of_one_dedicated_type(demand):
-    """At 3.18 the basic units could serve the urgent calls (9.47 of 9.57), but not with the emergencies that spill over."""
+    """At 3.18 the basic units could serve the urgent calls (9.47 of 9.57), but not with spilled emergencies."""
     with pytest.raises(OverloadError, match=r'\("urgent"\)'):
         evaluate(with_model(case("bauru"), calibrate=False), scenario=Scenario(demand, "unlimited"))
 

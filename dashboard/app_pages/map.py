@@ -1,0 +1,34 @@
+"""What if I move, add or remove this ambulance, or calls rise?"""
+
+import streamlit as st
+
+from dashboard import results, ui
+from dashboard.panels import board, dispatch, figures, toolbar
+from engine import AmbuplanError
+from engine.messages import _
+
+
+def show() -> None:
+    session = ui.current()
+    toolbar.show(session)
+    result, refusal = None, ""
+    try:
+        result = results.evaluation(session.study, session.placement, session.scenario)
+    except AmbuplanError as error:
+        refusal = str(error)
+    left, right = st.container(key="board").columns([61, 39], gap="medium")
+    with left:
+        board.show(session, result)
+    with right:
+        if result:
+            figures.show(session, result)
+        elif session.placement.units:
+            ui.alert(refusal)
+        else:
+            ui.alert(
+                _("There are no ambulances yet. Use Add, above the map, or enter the fleet on the Data page."), "info"
+            )
+    if result:
+        dispatch.show(result)
+    if session.study.about:
+        ui.note(session.study.about)

@@ -1,0 +1,34 @@
+"""Which placements are best, where is mine, and why?"""
+
+import streamlit as st
+
+from dashboard import results, ui
+from dashboard.panels import ranking_list, ranking_settings, ranking_why, scenario
+from engine import GeneralRanking, Ranking
+from engine.messages import _
+
+
+def show() -> None:
+    session = ui.current()
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.title(_("Which placements are best?"), anchor=False, width="stretch")
+        all_scenarios = st.toggle(
+            _("All six scenarios"),
+            key="all_scenarios",
+            persist_state="session",
+            help=ui.md(
+                _("Rank by the mean index over today's calls, +25% and +50%, each with the queue and with none.")
+            ),
+        )
+        scenario.show(session)
+        ranking_settings.show(session)
+    ranking: Ranking | GeneralRanking | None
+    if all_scenarios:
+        found = ui.awaited(results.all_scenarios_job(session), "scenarios", _("Ranking in each scenario…"))
+        ranking = ranking_settings.general_ranking(found) if found else None
+    else:
+        ranking = ui.awaited(results.ranking_job(session), "ranking", _("Ranking all placements…"))
+    if ranking:
+        ranking_list.summary(session, ranking)
+        chosen = ranking_list.show(session, ranking)
+        ranking_why.show(session, ranking, chosen)

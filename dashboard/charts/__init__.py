@@ -1,0 +1,1 @@
+"""Plotly charts and read-only pydeck maps, drawn from finished results."""

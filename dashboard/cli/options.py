@@ -1,0 +1,80 @@
+"""The arguments that several commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from engine.files import read_source
+from engine.messages import _
+from engine.study import UNLIMITED, QueueCapacity, Scenario
+
+Command = Callable[..., Any]
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON for programs.")
+seed_option = click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="For random draws.")
+move_option = click.option(
+    "--move", multiple=True, metavar="TYPE", help="A type to move; may be repeated.  [default: the most numerous]"
+)
+pin_option = click.option("--pin", multiple=True, metavar="UNIT", help="A unit that stays; may be repeated.")
+forbid_option = click.option(
+    "--forbid", multiple=True, metavar="STATION", help="A station not to use; may be repeated."
+)
+placement_option = click.option(
+    "--placement",
+    "placement_file",
+    type=click.Path(path_type=Path),
+    metavar="FLEET.csv",
+    help="A fleet to use in place of today's.",
+)
+
+
+def pairs(_ctx: click.Context, _param: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+    """The callback of an option that is given as KEY=VALUE."""
+    if wrong := [value for value in values if "=" not in value]:
+        raise click.BadParameter(_('"{value}" must be written as KEY=VALUE.', value=wrong[0]))
+    return dict(value.split("=", 1) for value in values)
+
+
+def study_argument(command: Command) -> Command:
+    """STUDY and --choose, passed on as the `study` that they give."""
+
+    @click.argument("source", metavar="STUDY")
+    @click.option("--choose", multiple=True, callback=pairs, metavar="KEY=VALUE", help="Settle how a file is read.")
+    @wraps(command)
+    def with_study(source: str, choose: dict[str, str], **options: Any) -> Any:
+        reading = read_source(source, choose)
+        study = reading.require_study()
+        for guess in reading.guesses:
+            if guess.doubtful:
+                assumed = _('Assumed "{value}".', value=guess.chosen)
+                click.echo(f"{assumed} {guess.for_command_line()}", err=True)
+        return command(study=study, **options)
+
+    return with_study
+
+
+def scenario_options(command: Command) -> Command:
+    """--demand, --queue, --dispatch and --discipline, passed on as a `scenario`."""
+
+    @click.option("--demand", type=float, default=1.0, metavar="F", help="A factor on all calls: 1.25 is 25% more.")
+    @click.option("--queue", callback=_queue, metavar="N|unlimited", help="Places in the queue; 0 for none.")
+    @click.option("--dispatch", type=click.Choice(["nearest", "home_then_nearest", "home_then_random"]))
+    @click.option("--discipline", type=click.Choice(["priority", "fcfs"]))
+    @wraps(command)
+    def with_scenario(demand: float, queue: Any, dispatch: Any, discipline: Any, **options: Any) -> Any:
+        return command(scenario=Scenario(demand, queue, dispatch, discipline), **options)
+
+    return with_scenario
+
+
+def _queue(_ctx: click.Context, _param: click.Parameter, value: str | None) -> QueueCapacity | None:
+    if value is None:
+        return None
+    if value.lower() == UNLIMITED:
+        return UNLIMITED
+    if not (value.isdecimal() and len(value) < 10):
+        raise click.BadParameter(_('"{value}" is neither a whole number of places nor "unlimited".', value=value))
+    return int(value)

@@ -1,0 +1,75 @@
+"""`ambuplan rank`: placements in order of merit, as a CSV file."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import engine
+from dashboard.cli.options import forbid_option, move_option, pin_option, scenario_options, seed_option, study_argument
+from dashboard.cli.output import progress_line, replacing
+from engine import GeneralRanking, IndexSettings, Ranking, Scenario, Study
+from engine.files import CsvStyle, write_csv
+from engine.messages import ordinal
+from engine.ranking import DEFAULT_LIMIT, ranking_pieces, standard_scenarios
+
+
+@click.command()
+@study_argument
+@move_option
+@pin_option
+@forbid_option
+@click.option("--index", "name", type=click.Choice(["detailed", "balanced"]), help="[default: detailed up to 12 atoms]")
+@click.option("--least-share", type=float, default=0.1, show_default=True, help="P, of the detailed index.")
+@scenario_options
+@click.option("--all-scenarios", is_flag=True, help="The general ranking over the six standard scenarios.")
+@click.option(
+    "--limit",
+    type=click.IntRange(0),
+    default=DEFAULT_LIMIT,
+    show_default=True,
+    help="Past this many placements, rank a random sample; 0 ranks them all.",
+)
+@seed_option
+@click.option("--csv-style", type=click.Choice(["us", "br"]), default="us", help="br: semicolons and decimal commas.")
+@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), required=True, metavar="FILE.csv")
+def rank(
+    study: Study,
+    move: tuple[str, ...],
+    pin: tuple[str, ...],
+    forbid: tuple[str, ...],
+    name: Any,
+    least_share: float,
+    scenario: Scenario,
+    all_scenarios: bool,
+    limit: int,
+    seed: int,
+    csv_style: CsvStyle,
+    out: Path,
+) -> None:
+    """Rank placements by DEA and write them, best first."""
+    space = engine.placement_space(study, move=move, pinned=pin, forbidden=forbid)
+    index = IndexSettings(name, least_share)
+    ranking: Ranking | GeneralRanking
+    with replacing(out) as stream:
+        with progress_line("Ranking") as progress:
+            options: dict[str, Any] = {"limit": limit or None, "seed": seed, "progress": progress}
+            if all_scenarios:
+                ranking = engine.rank_scenarios(space, standard_scenarios(study, scenario), index, **options)
+            else:
+                ranking = engine.rank(space, scenario, index, **options)
+        write_csv(stream, ranking_pieces(ranking), csv_style)
+    click.echo(_summary(ranking, out), err=True)
+
+
+def _summary(ranking: Ranking | GeneralRanking, out: Path) -> str:
+    first = ranking if isinstance(ranking, Ranking) else ranking.rankings[0]
+    lines = [f"Wrote {len(ranking):,} placements to {out}, by the {first.index_name} index."]
+    if first.sampled:
+        lines.append(
+            f"They are a random sample of the {first.space.size:,} possible, so their ranks are estimates. "
+            "--limit 0 ranks them all."
+        )
+    if (today := first.find(first.space.study.fleet)) is not None:
+        lines.append(f"Today's placement is {ordinal(int(ranking.ranks[today]))}.")
+    return "\n".join(lines)

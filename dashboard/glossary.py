@@ -1,0 +1,65 @@
+"""What each term means, for someone who has never heard of it. Help icons and the report draw on this."""
+
+from engine.messages import _
+
+
+def terms() -> dict[str, tuple[str, str]]:
+    """By key: the term, and its meaning."""
+    return {
+        "atom": (_("Atom"), _("A zone of the city that calls come from, such as a district.")),
+        "placement": (
+            _("Placement"),
+            _("Which station each ambulance waits at. Today's is the fleet on the Data page."),
+        ),
+        "response": (
+            _("Response time"),
+            _("The average minutes from a call until an ambulance arrives: any wait for a free one, plus travel."),
+        ),
+        "on_time": (
+            _("On time"),
+            _("The share of all calls that get an ambulance at once, from a station within their priority's target."),
+        ),
+        "waited": (_("Calls that wait"), _("The share of calls that find no suitable ambulance free, and queue.")),
+        "lost": (
+            _("Calls lost"),
+            _("The share of calls that find no ambulance free and the queue full, and go to another service."),
+        ),
+        "workload": (_("Workload"), _("The share of the time that an ambulance is out on a call.")),
+        "points": (_("pts"), _("Percentage points: from 90% to 92% is +2 pts.")),
+        "rank": (
+            _("Rank"),
+            _(
+                "Where a placement stands among all the ways to station the same ambulances; 1st is best. It weighs "
+                "response times against workloads, so the best rank need not have the shortest response."
+            ),
+        ),
+        "index": (
+            _("Index"),
+            _(
+                "The score behind the rank, 1 being the best. It comes from data envelopment analysis (DEA), which "
+                "judges each placement by the weighting of its figures that shows it at its best."
+            ),
+        ),
+        "spread": (
+            _("Concentration"),
+            _(
+                "How unevenly the ambulances are shared among the stations (the standard deviation of their numbers). "
+                "It is lowest when they are spread out and highest when all are at one station."
+            ),
+        ),
+        "rho": (
+            _("Spearman's ρ"),
+            _(
+                "How closely two things rise together, from −1 to 1. Here a positive ρ goes with a worse rank. One, "
+                "two "
+                "or three stars mean that chance alone would give it less than 5%, 1% or 0.1% of the time."
+            ),
+        ),
+        "scenario": (_("Scenario"), _("A what-if on the calls, the queue or the dispatch rule.")),
+        "service": (_("Service time"), _("The average minutes from an ambulance's dispatch until it is free again.")),
+    }
+
+
+def meaning(*keys: str) -> str:
+    known = terms()
+    return "\n\n".join(known[key][1] if len(keys) == 1 else f"{known[key][0]}: {known[key][1]}" for key in keys)

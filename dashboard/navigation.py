@@ -1,0 +1,44 @@
+"""The pages, and ways from one to another."""
+
+from importlib import import_module
+from typing import Any
+
+import streamlit as st
+
+from dashboard import ui
+from engine import Placement, Scenario
+from engine.messages import _
+
+
+def pages() -> dict[str, Any]:
+    listed = {
+        "map": (_("Map"), "map"),
+        "data": (_("Data"), "database"),
+        "ranking": (_("Ranking"), "leaderboard"),
+        "concentration": (_("Concentration"), "scatter_plot"),
+    }
+    return {
+        name: st.Page(_shown(name), title=title, icon=f":material/{icon}:", url_path=name, default=name == "map")
+        for name, (title, icon) in listed.items()
+    }
+
+
+def link(name: str, label: str) -> None:
+    st.page_link(pages()[name], label=label)
+
+
+def go_to(name: str) -> None:
+    st.switch_page(pages()[name])
+
+
+def put_on_map(placement: Placement, scenario: Scenario | None = None) -> None:
+    ui.current().try_out(placement, scenario)
+    go_to("map")
+
+
+def _shown(name: str) -> Any:
+    def show() -> None:
+        with ui.refusals():
+            import_module(f"dashboard.app_pages.{name}").show()
+
+    return show

@@ -1,0 +1,154 @@
+"""Streamlit's elements with Ambuplan's habits: users' text stays text, and a refusal is a message."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.jobs import JOBS, Job
+from dashboard.session import Session
+from engine.errors import AmbuplanError
+from engine.files import CsvStyle
+from engine.messages import _
+from engine.progress import time_left
+
+Value = TypeVar("Value")
+
+POLL_SECONDS = 0.4
+_JOINER = "\u2060"
+
+
+def current() -> Session:
+    return st.session_state["session"]  # type: ignore[no-any-return]
+
+
+def md(text: str) -> str:
+    """Text as Markdown that shows exactly that text."""
+    # Links, emoji and arrows are found after the escapes are undone, so an invisible joiner splits them.
+    text = re.sub(r"(:(?=\S)|@|(?i:www)(?=\.)|[-<>](?=[-=>])|~(?==))", rf"\1{_JOINER}", text)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text).replace("\n", "  \n")
+
+
+def say(text: str) -> None:
+    st.markdown(md(text))
+
+
+def answer(text: str) -> None:
+    """A page's answer, in a sentence."""
+    st.markdown(f"**{md(text.strip())}**")
+
+
+def note(text: str) -> None:
+    st.caption(md(text))
+
+
+def heading(text: str, help: str | None = None) -> None:
+    st.subheader(md(text), anchor=False, help=help and md(help))
+
+
+def alert(text: str, kind: str = "error") -> None:
+    {"error": st.error, "warning": st.warning, "info": st.info, "success": st.success}[kind](md(text))
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Show a refusal in place of the rest of the block."""
+    try:
+        yield
+    except AmbuplanError as error:
+        alert(str(error))
+
+
+def guarded(action: Callable[..., object], *args: Any) -> Callable[..., None]:
+    """`action` as a widget's callback, with a refusal shown at the top of the page."""
+    session = current()
+
+    def callback(*more: Any) -> None:
+        try:
+            action(*args, *more)
+        except AmbuplanError as error:
+            session.tell(str(error), "error")
+
+    return callback
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Value, set: Callable[[Value], object], **options: Any
+) -> None:
+    """A widget that shows `value` from the session and hands each change to `set`, so that undo moves it too."""
+    # A widget in a closed popover misses a value that is assigned to it, so it is replaced by a new widget.
+    state, versions = st.session_state, st.session_state.setdefault("widget_versions", {})
+    if state.get(f"{key}_{versions.setdefault(key, 0)}", value) != value:
+        versions[key] += 1
+    key = f"{key}_{versions[key]}"
+    if widget.__name__ in ("selectbox", "radio"):
+        options["index"] = None if value is None else list(options["options"]).index(value)
+    else:
+        options["default" if widget.__name__ in ("multiselect", "segmented_control") else "value"] = value
+    widget(label, key=key, on_change=guarded(lambda: set(state[key])), **options)
+
+
+def attribute(widget: Callable[..., Any], label: str, owner: object, name: str, **options: Any) -> None:
+    """`bound`, to an attribute of `owner`."""
+    bound(widget, label, name, getattr(owner, name), lambda value: setattr(owner, name, value), **options)
+
+
+def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **options: Any) -> Any:
+    """`formats` gives columns a number of decimals, as ".1f" or ".0%"."""
+    frame, config = frame.copy(), options.pop("column_config", {})
+    for column, spec in (formats or {}).items():
+        if column in frame:
+            is_share = spec.endswith("%")
+            frame[column] = frame[column].astype(float) * (100 if is_share else 1)
+            pattern = f"%{spec[:-1]}f%%" if is_share else f"%{spec}"
+            config[column] = st.column_config.NumberColumn(format=pattern, help=config.get(column, {}).get("help"))
+    return st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **options)
+
+
+def download(label: str, data: bytes | Callable[[], bytes], name: str, suffix: str, **options: Any) -> None:
+    """`name` may be a user's text. A callable is run only when the button is clicked."""
+    stem = re.sub(r"[^\w-]+", "_", name).strip("_-")[:80] or "ambuplan"
+    st.download_button(label, data, f"{stem}{suffix}", on_click="ignore", icon=":material/download:", **options)
+
+
+def csv_style() -> CsvStyle:
+    styles: dict[CsvStyle, str] = {"us": _("Commas, 1.5 (US Excel)"), "br": _("Semicolons, 1,5 (Brazilian Excel)")}
+    return st.selectbox(
+        _("CSV format"),
+        list(styles),
+        format_func=styles.__getitem__,
+        key="csv_style",
+        persist_state="session",
+        label_visibility="collapsed",
+        width=280,
+    )
+
+
+def awaited(job: Job[Value], slot: str, label: str) -> Value | None:
+    """The job's result. Until then, shows its progress or why it stopped, and redraws the page when it ends."""
+    session = current()
+    if job.running:
+        _progress(job, slot, label)
+        return None
+    if job.error:
+        alert(job.error, "warning")
+        return None
+    if job.cancelled:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(_("Cancelled.") if job.result is None else _("Cancelled. This is the best found so far."))
+            st.button(_("Start again"), key=f"restart_{slot}", on_click=JOBS.release, args=(session, slot))
+    return job.result
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def _progress(job: Job[Any], slot: str, label: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key=f"progress_{slot}"):
+        st.progress(min(job.share, 1.0), md(f"{label} {time_left(job.share, job.seconds)}"))
+        cancelled = st.button(_("Cancel"), key=f"cancel_{slot}")
+    if cancelled:
+        JOBS.cancel(current(), slot)
+    if cancelled or not job.running:
+        st.rerun()

@@ -1,0 +1,117 @@
+"""How the pages put the engine's things into words."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from engine import Placement, Position, Scenario, Study
+from engine.messages import _, number, ordinal, plural
+from engine.ranking import Correlation
+from engine.study import UNLIMITED, Discipline, Dispatch, QueueCapacity, natural_order
+
+
+def minutes(value: float) -> str:
+    return _("{minutes:,.2f} min", minutes=value)
+
+
+def change(now: float, before: float, spec: str) -> str:
+    """The signed difference between two figures as `spec` shows them, if any. A share's is in percentage points."""
+    scale, decimals = 100 if spec.endswith("%") else 1, int(spec[-2])
+    difference = round(now * scale, decimals) - round(before * scale, decimals)
+    text = number(difference, f"+,.{decimals}f")
+    return "" if not difference else _("{points} pts", points=text) if scale == 100 else text
+
+
+def dispatch_labels() -> dict[Dispatch, str]:
+    return {
+        "nearest": _("The nearest free ambulance"),
+        "home_then_nearest": _("One in the call's own atom, else the nearest"),
+        "home_then_random": _("One in the call's own atom, else any"),
+    }
+
+
+def discipline_labels() -> dict[Discipline, str]:
+    return {"priority": _("The most urgent first"), "fcfs": _("First come, first served")}
+
+
+def queue_label(capacity: QueueCapacity) -> str:
+    if capacity == UNLIMITED:
+        return _("unlimited queue")
+    return _("queue of {places:,}", places=capacity) if capacity else _("no queue")
+
+
+def demand_label(factor: float) -> str:
+    return _("today's calls") if factor == 1 else _("calls {change:+.0%}", change=factor - 1)
+
+
+def scenario_label(study: Study, scenario: Scenario) -> str:
+    parts = [demand_label(scenario.demand), queue_label(scenario.applied_to(study.model).queue_capacity)]
+    if scenario.dispatch:
+        parts.append(dispatch_labels()[scenario.dispatch].lower())
+    if scenario.discipline:
+        parts.append(discipline_labels()[scenario.discipline].lower())
+    return ", ".join(parts)
+
+
+def rank_label(position: Position) -> str:
+    return _("{rank} of {count:,}", rank=ordinal(position.rank), count=position.of)
+
+
+def rank_remarks(position: Position, size: int) -> list[str]:
+    remarks = []
+    if position.estimated_rank is not None:
+        remarks.append(
+            _(
+                "Ranked in a random sample: an estimated {rank} of all {size}.",
+                rank=ordinal(position.estimated_rank) if size < 10**12 else large_number(position.estimated_rank),
+                size=large_number(size),
+            )
+        )
+    elif not position.in_set:
+        remarks.append(_("Scored against the ranked placements plus itself."))
+    if position.ties:
+        remarks.append(
+            plural("{count:,} other has the same index.", "{count:,} others have the same index.", position.ties)
+        )
+    return remarks
+
+
+def large_number(count: int) -> str:
+    digits = str(count) if count.bit_length() < 10_000 else "1" + "0" * int(count.bit_length() * 0.30103)
+    if len(digits) <= 12:
+        return number(count, ",")
+    return f"{number(int(digits[:2]) / 10)} × 10^{len(digits) - 1}"
+
+
+def stations_label(study: Study, counts: Mapping[str, int]) -> str:
+    """ "Geisel ×2, Nações"."""
+    return ", ".join(
+        study.station_labels[station] + (f" ×{count}" if count > 1 else "")
+        for station, count in sorted(counts.items(), key=lambda item: (-item[1], natural_order(item[0])))
+        if count
+    )
+
+
+def placement_label(study: Study, placement: Placement) -> str:
+    by_type = {name: Counter(unit.station for unit in placement if unit.type == name) for name in placement.types}
+    return "; ".join(f"{name}: {stations_label(study, counts)}" for name, counts in by_type.items())
+
+
+def concentration_sentence(overall: Correlation) -> str:
+    if overall.rho is None:
+        return _("There are too few placements to say whether spreading or gathering does better.")
+    if not overall.stars:
+        return _("Spreading and gathering rank about alike here (ρ = {rho:.2f}, not significant).", rho=overall.rho)
+    strength = _("weakly") if abs(overall.rho) < 0.3 else _("clearly") if abs(overall.rho) < 0.6 else _("strongly")
+    if overall.rho > 0:
+        return _(
+            "Spreading out goes {how} with a better rank (ρ = {rho:.2f}{stars}).",
+            how=strength,
+            rho=overall.rho,
+            stars=overall.stars,
+        )
+    return _(
+        "Gathering at few stations goes {how} with a better rank (ρ = {rho:.2f}{stars}).",
+        how=strength,
+        rho=overall.rho,
+        stars=overall.stars,
+    )
