@@ -7,7 +7,7 @@ from playwright.sync_api import Page
 
 from benchmarks.measure import Row
 from engine import Study, load_study
-from tests.browser import dashboard, rig
+from tests.browser import rig, steps
 
 DROPS = 25
 # Resolves in the frame after every one of the watched elements has changed its text.
@@ -36,7 +36,7 @@ def run() -> Iterator[Row]:
                 tab.page.goto(f"{server.url}/?city={name}")
                 baseline = _median_delay(tab.page, study, [".st-key-log"])
             with rig.serve_dashboard(name) as server, rig.open_tab(browser) as tab:
-                dashboard.open_map(tab.page, server.url)
+                steps.open_map(tab.page, server.url)
                 ours = _median_delay(tab.page, study, FIGURES)
         yield Row(f"Drop to figures and rank, {study.name}", ours, "the map with no model", baseline, at_most=3)
 

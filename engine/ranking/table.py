@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.parallel import slices
-from engine.ranking.ranking import Ranking
+from engine.ranking.ranking import INDEX_DECIMALS, Ranking
 from engine.ranking.scenarios import GeneralRanking
 
 if TYPE_CHECKING:
@@ -33,7 +33,9 @@ def ranking_table(ranking: Ranking | GeneralRanking, which: Ints | slice | None 
     def mean(name: str) -> Any:
         return np.mean([getattr(each.scored, name)[at] for each in rankings], axis=0)
 
-    columns = {"rank": ranking.ranks[at], "index": mean("index"), "mean_response_minutes": outcomes.response}
+    # The index is written as it is compared, so that the column never rises.
+    index = mean("index").round(INDEX_DECIMALS)
+    columns = {"rank": ranking.ranks[at], "index": index, "mean_response_minutes": outcomes.response}
     for unit_type in space.types:
         names = (f"{unit_type}@{station}" for station in space.stations)
         columns |= dict(zip(names, space.counts(rows, unit_type).T, strict=True))

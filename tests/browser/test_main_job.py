@@ -8,7 +8,7 @@ from engine import Scenario, evaluate, rank
 from engine.files import sample_folder
 from engine.messages import ordinal
 from tests.browser import rig
-from tests.browser.dashboard import choose, click, downloaded, headline, open_map, open_page, upload
+from tests.browser.steps import choose, click, downloaded, headline, open_map, open_page, upload
 from tests.cities import DATA, case
 
 

@@ -38,7 +38,7 @@ def test_clean_files_raise_no_doubts():
 def test_rank_writes_the_published_scores_best_first(tmp_path):
     assert run("rank", "bauru", "--out", tmp_path / "ranking.csv").exit_code == 0
     table, published = pd.read_csv(tmp_path / "ranking.csv"), pd.read_csv(DATA / "expected" / "bauru.scores.csv")
-    assert table["index"].round(5).is_monotonic_decreasing
+    assert table["index"].is_monotonic_decreasing
     both = table.merge(
         published.rename(columns={"detailed_index": "index"}), on=[f"BLS@{station}" for station in range(1, 7)]
     )

@@ -77,5 +77,5 @@ def test_a_row_becomes_a_placement_with_the_fewest_moves():
 
 
 def test_an_unknown_type_is_named():
-    with pytest.raises(InputError, match='no type "Boat". It has "ALS", "BLS"'):
+    with pytest.raises(InputError, match=r'no type "Boat"\. It has "ALS", "BLS"'):
         placement_space(case("bauru"), move=["Boat"])
