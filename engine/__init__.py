@@ -16,7 +16,7 @@ from engine.ranking import (
     ranking_table,
 )
 from engine.ranking.dea import Restrictions, dea
-from engine.study import Atom, Model, Placement, Priority, Scenario, Station, Study, Unit
+from engine.study import Atom, Model, Period, Placement, Priority, Scenario, Station, Study, Unit
 
 __all__ = [
     "AmbuplanError",
@@ -29,6 +29,7 @@ __all__ = [
     "InputError",
     "Model",
     "OverloadError",
+    "Period",
     "Placement",
     "Position",
     "Priority",

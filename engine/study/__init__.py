@@ -11,8 +11,10 @@ from engine.study.parts import (
     QueueCapacity,
     Scenario,
     Station,
+    TravelEstimate,
     natural_order,
 )
+from engine.study.periods import Period
 from engine.study.placement import Placement, Unit
 from engine.study.study import Study
 
@@ -23,12 +25,14 @@ __all__ = [
     "Discipline",
     "Dispatch",
     "Model",
+    "Period",
     "Placement",
     "Priority",
     "QueueCapacity",
     "Scenario",
     "Station",
     "Study",
+    "TravelEstimate",
     "Unit",
     "natural_order",
 ]

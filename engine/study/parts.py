@@ -57,6 +57,14 @@ class Priority:
 
 
 @dataclass(frozen=True)
+class TravelEstimate:
+    """Travel times worked out from coordinates: the straight line times `detour`, at `speed_kmh`."""
+
+    speed_kmh: float = 35.0
+    detour: float = 1.3
+
+
+@dataclass(frozen=True)
 class Model:
     """How the service works: the `[model]` table of study.toml."""
 

@@ -1,7 +1,8 @@
 """A city as the models see it."""
 
 import hashlib
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +10,12 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, frozen
 from engine.errors import InputError
-from engine.study.parts import Atom, Model, Priority, Station
+from engine.messages import _, quoted
+from engine.study.observed import Observed
+from engine.study.parts import Atom, Model, Priority, Station, TravelEstimate
+from engine.study.periods import Period, longest, mean_calls_per_hour
 from engine.study.placement import Placement
-from engine.study.validation import study_problems
+from engine.study.validation import calendar_problems, study_problems
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +24,10 @@ class Study:
 
     `calls_per_hour` is atoms × priorities and `travel_minutes` is stations × atoms. Priorities run from the most
     urgent. `fleet` is today's placement, and may be empty while a city is being entered. `about` says where the
-    data came from and what was assumed.
+    data came from and what was assumed. `travel_estimate` is set while the travel times are not measured ones.
+
+    With `periods`, the study's own rates are their mean over the week, and if they have their own fleets its fleet is
+    the longest period's. `with_periods` sees to both.
     """
 
     name: str
@@ -32,9 +39,12 @@ class Study:
     fleet: Placement = field(default_factory=Placement)
     model: Model = field(default_factory=Model)
     about: str = ""
+    periods: tuple[Period, ...] = ()
+    travel_estimate: TravelEstimate | None = None
+    observed: Observed | None = None
 
     def __post_init__(self) -> None:
-        for name in ("atoms", "stations", "priorities"):
+        for name in ("atoms", "stations", "priorities", "periods"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         for name in ("calls_per_hour", "travel_minutes"):
             object.__setattr__(self, name, frozen(getattr(self, name)))
@@ -46,6 +56,48 @@ class Study:
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)
+
+    def with_periods(self, periods: Iterable[Period], **changes: Any) -> "Study":
+        """A copy with these periods, and with any other `changes` that must be made at the same time."""
+        periods = tuple(periods)
+        if not periods:
+            return replace(self, periods=(), **changes)
+        if problems := list(calendar_problems(periods)):
+            raise InputError(problems)
+        if any(period.fleet is not None for period in periods):
+            shared = changes.get("fleet", self.fleet)
+            periods = tuple(replace(period, fleet=shared) if period.fleet is None else period for period in periods)
+            changes["fleet"] = longest(periods).fleet
+        return replace(self, **changes | {"periods": periods, "calls_per_hour": mean_calls_per_hour(periods)})
+
+    def period(self, name: str) -> Period:
+        for period in self.periods:
+            if period.name == name:
+                return period
+        if not self.periods:
+            raise InputError(_('There is no period "{period}": this study has no periods.', period=name))
+        names = quoted(period.name for period in self.periods)
+        raise InputError(_('There is no period "{period}". The periods are {periods}.', period=name, periods=names))
+
+    def in_period(self, name: str | None) -> "Study":
+        """The steady city of one period, as a study without periods. None gives the study itself."""
+        if name is None:
+            return self
+        if name not in self._period_studies:
+            period = self.period(name)
+            self._period_studies[name] = replace(
+                self,
+                calls_per_hour=period.calls_per_hour,
+                travel_minutes=self.travel_minutes if period.travel_minutes is None else period.travel_minutes,
+                fleet=self.fleet if period.fleet is None else period.fleet,
+                periods=(),
+                observed=None,
+            )
+        return self._period_studies[name]
+
+    @cached_property
+    def _period_studies(self) -> dict[str, "Study"]:
+        return {}
 
     @cached_property
     def fingerprint(self) -> str:

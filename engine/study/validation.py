@@ -1,7 +1,7 @@
 """What makes a study, a placement or a scenario impossible. Each check yields sentences for the user."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from math import isfinite
 from numbers import Integral
 from typing import TYPE_CHECKING, get_args
@@ -12,6 +12,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.messages import _, quoted
 from engine.study.parts import UNLIMITED, Discipline, Dispatch, Model, QueuedTravel, Scenario
+from engine.study.periods import HOURS_A_WEEK, Period, longest, mean_calls_per_hour
 from engine.study.placement import Placement
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ MOST_ATOMS = 10_000
 MOST_STATIONS = 5_000
 MOST_UNITS = 1_000
 MOST_PRIORITIES = 12
+MOST_PERIODS = 168
 MOST_QUEUE_PLACES = 10_000
 MOST_DEMAND_FACTOR = 1_000
 
@@ -35,6 +37,7 @@ def study_problems(study: "Study") -> Iterator[str]:
     yield from _travel_problems(study, study.travel_minutes)
     yield from model_problems(study.model)
     yield from placement_problems(study, study.fleet)
+    yield from _period_problems(study)
 
 
 def check_what_if(study: "Study", placement: Placement, scenario: Scenario) -> None:
@@ -111,6 +114,44 @@ def model_problems(model: Model) -> Iterator[str]:
         )
     if not isinstance(model.calibrate, bool):
         yield _('calibrate is "{value}". It must be true or false.', value=model.calibrate)
+
+
+def calendar_problems(periods: Sequence[Period]) -> Iterator[str]:
+    yield from _name_problems(_("periods"), [period.name for period in periods], MOST_PERIODS)
+    for period in periods:
+        if not 0 < period.hours_per_week <= HOURS_A_WEEK:
+            yield _(
+                'Period "{period}" lasts {hours:g} hours a week. It must be above 0 and at most 168.',
+                period=period.name,
+                hours=period.hours_per_week,
+            )
+        elif period.hours and len(set(period.hours) & set(range(HOURS_A_WEEK))) != period.hours_per_week:
+            yield _(
+                'The hours listed for period "{period}" must be {hours:g} different hours of the week, from 0 to 167.',
+                period=period.name,
+                hours=period.hours_per_week,
+            )
+    if (total := sum(period.hours_per_week for period in periods)) > HOURS_A_WEEK + 0.5:
+        yield _("The periods add up to {hours:g} hours, and a week has 168. Shorten some.", hours=total)
+    if len({hour for period in periods for hour in period.hours}) < sum(len(period.hours) for period in periods):
+        yield _("An hour of the week is listed twice among the periods. Give each hour to one period.")
+    if len({period.calls_per_hour.shape for period in periods}) > 1:
+        yield _("The arrival rates need a row for each atom and a column for each priority.")
+
+
+def _period_problems(study: "Study") -> Iterator[str]:
+    periods = study.periods
+    problems = list(calendar_problems(periods)) if periods else []
+    for period in periods:
+        found = [*_rate_problems(study, period.calls_per_hour), *placement_problems(study, period.fleet or Placement())]
+        found += [] if period.travel_minutes is None else _travel_problems(study, period.travel_minutes)
+        problems += [_('Period "{period}": {problem}', period=period.name, problem=problem) for problem in found]
+    yield from problems
+    if periods and not problems and study.calls_per_hour.shape == periods[0].calls_per_hour.shape:
+        own_fleets = [period.fleet is not None for period in periods]
+        same_fleet = not any(own_fleets) or (all(own_fleets) and longest(periods).fleet == study.fleet)
+        if not (same_fleet and np.allclose(study.calls_per_hour, mean_calls_per_hour(periods), rtol=1e-9, atol=0)):
+            yield _("This study's rates and fleet come from its periods. Change them there, through with_periods.")
 
 
 def _responder_problems(study: "Study", types: tuple[str, ...], model: Model) -> Iterator[str]:
