@@ -68,7 +68,8 @@ class Study:
             shared = changes.get("fleet", self.fleet)
             periods = tuple(replace(period, fleet=shared) if period.fleet is None else period for period in periods)
             changes["fleet"] = longest(periods).fleet
-        return replace(self, **changes | {"periods": periods, "calls_per_hour": mean_calls_per_hour(periods)})
+        changes.update(periods=periods, calls_per_hour=mean_calls_per_hour(periods))
+        return replace(self, **changes)
 
     def period(self, name: str) -> Period:
         for period in self.periods:
