@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("drag",)
+NAMES = ("drag", "calls")
 
 
 def main() -> None:

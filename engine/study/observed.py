@@ -2,8 +2,107 @@
 
 from dataclasses import dataclass
 
+# Distributions whose shares never differ by more than this give much the same queue.
+CLOSE_ENOUGH = 0.05
+
+
+@dataclass(frozen=True)
+class Durations:
+    """Minutes. `quantiles` has 101 values, from the least to the greatest. `name` is "" for all calls together."""
+
+    name: str
+    count: int
+    mean_minutes: float
+    quantiles: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Response:
+    """From a call's receipt until the first arrival. `travel_minutes` is the mean of the part after dispatch."""
+
+    name: str
+    count: int
+    mean_minutes: float
+    p90_minutes: float
+    travel_minutes: float | None = None
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """`test` is kolmogorov_smirnov, anderson_darling or chi_square. `critical` is its value at the 5% level."""
+
+    test: str
+    value: float
+    critical: float
+
+    @property
+    def rejects(self) -> bool:
+        return self.value > self.critical
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How well an exponential distribution fits.
+
+    `subject` is "arrivals" (the gaps between calls, in the period `name` or overall), "arrivals_by_hour" (the same
+    with the daily rhythm taken out) or "service" (of the type `name`, or overall). `variation` is the standard
+    deviation over the mean, 1 for an exponential. `distance` is the largest gap between the two distributions.
+    """
+
+    subject: str
+    name: str
+    count: int
+    variation: float
+    distance: float
+    statistics: tuple[Statistic, ...]
+
+    @property
+    def verdict(self) -> str:
+        """Is "fits" if no test rejects, "close" if only by a margin too small to matter, else "differs"."""
+        if not any(statistic.rejects for statistic in self.statistics):
+            return "fits"
+        return "close" if self.distance <= CLOSE_ENOUGH else "differs"
+
 
 @dataclass(frozen=True)
 class Observed:
+    """Days are ISO dates. `hourly_calls` has the calls per hour for each hour of the week from Monday midnight, None
+    where the log never saw that hour. `calls` and the counts in `dropped`, by reason, add up to `rows`.
+    """
+
     calls: int
     hours: float
+    first_day: str = ""
+    last_day: str = ""
+    rows: int = 0
+    dropped: tuple[tuple[str, int], ...] = ()
+    calls_by_priority: tuple[tuple[str, int], ...] = ()
+    hourly_calls: tuple[float | None, ...] = ()
+    service: Durations | None = None
+    service_by_priority: tuple[Durations, ...] = ()
+    service_by_type: tuple[Durations, ...] = ()
+    travel: Durations | None = None
+    response: Response | None = None
+    response_by_priority: tuple[Response, ...] = ()
+    response_by_atom: tuple[Response, ...] = ()
+    fits: tuple[Fit, ...] = ()
+
+    @property
+    def calls_per_hour(self) -> float:
+        return self.calls / self.hours
+
+    @property
+    def by_hour_of_day(self) -> tuple[float | None, ...]:
+        """Calls per hour, as a mean over the weekdays that were seen."""
+        return tuple(_mean(self.hourly_calls[hour::24]) for hour in range(24))
+
+    @property
+    def by_weekday(self) -> tuple[float | None, ...]:
+        """Calls per day from Monday, None for a weekday that was not seen in full."""
+        days = (self.hourly_calls[24 * day : 24 * day + 24] for day in range(7))
+        return tuple(None if not day or None in day else sum(rate or 0.0 for rate in day) for day in days)
+
+
+def _mean(rates: tuple[float | None, ...]) -> float | None:
+    seen = [rate for rate in rates if rate is not None]
+    return sum(seen) / len(seen) if seen else None

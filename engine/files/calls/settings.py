@@ -1,0 +1,34 @@
+"""What the user decides about an import."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from engine.study import Atom, TravelEstimate
+
+Assign = Literal["name", "position", "grid"]
+
+
+@dataclass(frozen=True)
+class ImportSettings:
+    """`columns` overrules the guessed header of a role, with "" for none. `keep` and `drop` give values by header.
+
+    `first_day` and `last_day` both filter the calls and fix the span that they are divided by. `zones` are a new
+    study's atoms, and `assign` is how calls find theirs; None picks what the log allows. `periods` is "none",
+    "three", "eight" or ranges such as "day=7-19; night=19-7". `choices` answers the reading's guesses.
+    """
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    keep: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    drop: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    first_day: dt.date | None = None
+    last_day: dt.date | None = None
+    shift_hours: float = 0.0
+    assign: Assign | None = None
+    zones: tuple[Atom, ...] = ()
+    cell_km: float = 2.0
+    periods: str = "none"
+    estimate: TravelEstimate = field(default_factory=TravelEstimate)
+    name: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)

@@ -1,0 +1,15 @@
+import json
+
+from click.testing import CliRunner
+
+from dashboard.cli import commands
+from engine import load_study
+from tests.engine.calls.test_call_logs import log_text
+
+
+def test_a_study_is_written_and_not_overwritten(tmp_path):
+    (tmp_path / "log.csv").write_text(log_text(), encoding="utf-8")
+    arguments = ["import-calls", str(tmp_path / "log.csv"), "--json", "--out", str(tmp_path / "city.zip")]
+    assert json.loads(CliRunner().invoke(commands, arguments, catch_exceptions=False).stdout)["calls"] == 360
+    assert load_study(tmp_path / "city.zip").observed.calls_per_hour == 1.5
+    assert CliRunner().invoke(commands, arguments).exit_code == 2
