@@ -249,7 +249,10 @@ def _outcome(draft: Draft, session: Session, result: calls.CallImport) -> None:
     study = result.reading.study
     if study and study.observed:
         ui.answer(calls.span_sentence(study.observed))
-        listed = "; ".join(f"{name}: {number(count, ',')}" for name, count in study.observed.calls_by_priority)
+        listed = "; ".join(
+            _('{count:,} of "{priority}"', count=count, priority=name)
+            for name, count in study.observed.calls_by_priority
+        )
         ui.say(
             _(
                 "Atoms: {atoms:,}. Calls by priority, most urgent first: {listed}.",

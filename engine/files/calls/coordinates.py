@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from engine.arrays import Floats
 
-_NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
+_NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d\d?)?"
 _DECIMAL = r"[-+]?\d+[.,]\d+"
 _PAIR = rf"^\s*(?i:(?:srid=4326;)?point)?\s*[(\[]?\s*(?P<a>{_DECIMAL})[,;\s]+(?P<b>{_DECIMAL})\s*[)\]]?\s*$"
 

@@ -60,7 +60,7 @@ def _samples(calls: Calls, periods: Mapping[str, tuple[int, ...]]) -> Iterator[t
         return np.diff(np.sort(clock))
 
     for name, hours in periods.items() or [("", tuple(range(168)))]:
-        yield "arrivals", name, gaps(1.0 * (span.covered & np.isin(week_hours, hours)))
+        yield "arrivals", name, gaps((span.covered & np.isin(week_hours, hours)).astype(np.float64))
     seen = np.bincount(week_hours[span.covered] % 24, minlength=24)
     rhythm = np.bincount(week_hours[hour] % 24, minlength=24) / np.maximum(seen, 1)
     yield "arrivals_by_hour", "", gaps(span.covered * rhythm[week_hours % 24])

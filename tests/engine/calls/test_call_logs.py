@@ -87,3 +87,14 @@ def test_san_francisco():
     settings = ImportSettings(keep={"Unit Type": ("MEDIC", "PRIVATE")}, choices={"priorities.order": "3>2"})
     seen = import_calls(load_log(OUTSIDE / "san_francisco_calls.csv"), settings).reading.require_study().observed
     assert (seen.calls, seen.hours, seen.calls_by_priority) == (860, 72, (("3", 462), ("2", 398)))
+
+
+def test_two_million_calls_are_counted():
+    rows = (f"2024-03-{day} {hour:02}:30,-23.5,-4.66E+01\n" * 8_400 for day in range(11, 21) for hour in range(24))
+    log = read_log("log.csv", ("received,lat,lon\n" + "".join(rows)).encode())
+    assert import_calls(log).reading.require_study().calls_per_hour.tolist() == [[8_400]]
+
+
+def test_too_many_rows_are_refused():
+    with pytest.raises(InputError, match="6,000,000 rows"):
+        read_log("log.csv", b"a,b\n" * 6_100_000)
