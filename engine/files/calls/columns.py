@@ -68,6 +68,8 @@ def _content(log: Log, header: str) -> str:
     half = np.count_nonzero(kinds != EMPTY) / 2
     if not half:
         return "nothing"
+    if np.count_nonzero(abs(degrees(cells)) <= 180) > half:
+        return "degrees"
     read = (kinds != EMPTY) & (kinds != UNREADABLE)
     if read.sum() > half:
         if np.count_nonzero(kinds == CLOCK_ONLY) > half:
@@ -78,6 +80,4 @@ def _content(log: Log, header: str) -> str:
             header
         ):
             return "day"
-    if np.isfinite(point_degrees(cells)[0]).sum() > half:
-        return "point"
-    return "degrees" if np.count_nonzero(abs(degrees(cells)) <= 180) > half else "text"
+    return "point" if np.isfinite(point_degrees(cells)[0]).sum() > half else "text"
