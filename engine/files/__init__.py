@@ -1,6 +1,7 @@
 """Studies in, studies and tables out. docs/data.md describes the formats."""
 
 from engine.files.exports import CsvStyle, csv_bytes, workbook_bytes, write_csv
+from engine.files.geography import read_zones
 from engine.files.reader import read_placement, read_study
 from engine.files.report import Guess, Option, Reading
 from engine.files.samples import sample_folder, sample_names
@@ -19,6 +20,7 @@ __all__ = [
     "read_placement",
     "read_source",
     "read_study",
+    "read_zones",
     "sample_folder",
     "sample_names",
     "save_study",

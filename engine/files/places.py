@@ -1,5 +1,7 @@
 """The tables of atoms and of stations."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.files.columns import Columns, named_columns
@@ -7,7 +9,7 @@ from engine.files.figures import Figures
 from engine.files.matching import Matcher, not_an_atom
 from engine.files.report import Report, shown
 from engine.files.tables import Table
-from engine.files.words import is_field
+from engine.files.words import is_field, tokens
 from engine.messages import _
 from engine.study import Atom, Station
 from engine.study.validation import MOST_ATOMS, MOST_STATIONS
@@ -15,10 +17,11 @@ from engine.study.validation import MOST_ATOMS, MOST_STATIONS
 
 def read_atoms(table: Table, report: Report, *, shared: bool = False) -> list[Atom] | None:
     """A `shared` table has another role too, and may give an atom several rows."""
+    table = _numbered(table, "atom", report) if not shared or table.geometry else table
     columns = Columns(table, "atoms", report)
     id_at = _pick_id(columns, "atom")
     name_at = columns.pick("name", "name", fallback=_text_column(columns, "atom"))
-    lats, lons = _coordinates(columns)
+    lats, lons = read_coordinates(columns)
     people = _amounts(columns, "population", _("Enter how many people live there, or leave it empty."))
     boundary_at = columns.pick("boundary", "boundary")
     if not shared:
@@ -32,11 +35,12 @@ def read_atoms(table: Table, report: Report, *, shared: bool = False) -> list[At
 
 
 def read_stations(table: Table, atoms: Matcher, report: Report) -> list[Station] | None:
+    table = _numbered(table, "station", report)
     columns = Columns(table, "stations", report)
     id_at = _pick_id(columns, "station")
     name_at = columns.pick("name", "name", fallback=_text_column(columns, "station"))
     atom_at = columns.pick("atom", "atom")
-    lats, lons = _coordinates(columns)
+    lats, lons = read_coordinates(columns)
     remedy = _("Enter how many ambulances fit, as a whole number, or leave it empty.")
     capacities = _amounts(columns, "capacity", remedy, fractions=False)
     columns.note_ignored()
@@ -57,6 +61,25 @@ def read_stations(table: Table, atoms: Matcher, report: Report) -> list[Station]
     return stations
 
 
+def _numbered(table: Table, field: str, report: Report) -> Table:
+    """Places that have coordinates and no ids are numbered from 1. So are the features of a map whose names repeat."""
+    if not named_columns(table, "lat"):
+        return table
+    if named := named_columns(table, field, "id", "name", "atom"):
+        ids = [table.column(at) for own in (field, "id") for at in named_columns(table, own)] or [
+            table.column(named[0])
+        ]
+        if not table.geometry or any(all(cells) and len(set(cells)) == len(cells) for cells in ids):
+            return table
+    elif not is_field(table.header[0]) and not table.geometry:
+        return table
+    if named_columns(table, "id") or (field == "atom" and table.geometry and named_columns(table, field)):
+        return table  # repeated ids may be one zone in several pieces, which is for the user to say
+    report.note(_("The rows have no ids of their own, so they are numbered from 1."), table.name)
+    rows = [[str(number), *row] for number, row in enumerate(table.rows, 1)]
+    return replace(table, header=["id", *table.header], rows=rows, column_numbers=[0, *table.column_numbers])
+
+
 def _pick_id(columns: Columns, field: str) -> int | None:
     table = columns.table
     order = [field, "id", "name"] + (["atom"] if field == "station" else [])
@@ -72,6 +95,8 @@ def _pick_id(columns: Columns, field: str) -> int | None:
 
 def _text_column(columns: Columns, field: str) -> int | None:
     found = named_columns(columns.table, field, skip=columns.taken)
+    if not found and columns.table.geometry:  # as in NM_BAIRRO
+        found = [at for at in columns.rest() if tokens(columns.table.header[at])[:1] in (["nm"], ["nom"], ["nome"])]
     return next((at for at in found if not columns.table.holds_figures(at)), None)
 
 
@@ -99,7 +124,7 @@ def _first_rows(table: Table, id_at: int, most: int, report: Report, may_repeat:
     return rows if 0 < len(rows) <= most else None
 
 
-def _coordinates(columns: Columns) -> tuple[list[float | None], list[float | None]]:
+def read_coordinates(columns: Columns) -> tuple[list[float | None], list[float | None]]:
     table, report = columns.table, columns.report
     remedy = _("Enter decimal degrees, such as -22.33.")
     picked = [columns.pick("lat", "lat"), columns.pick("lon", "lon")]

@@ -50,20 +50,43 @@ def hours_per_figure(table: Table, headers: Sequence[str], all_whole: bool, repo
         "per_minute": _("Calls per minute"),
         "count": _("Calls counted over a span of time"),
     }
-    if default is None and "arrival_rates.span_hours" in report.choices:
+    if default is None and {"arrival_rates.span_hours", "arrival_rates.span_days"} & report.choices.keys():
         default = "count"
     question = _("What are the figures in {file}?", file=table.name)
     unit = report.choose("arrival_rates.unit", question, options, default, doubtful=found is None)
     if unit is None:
         return None
-    if unit == "count":
-        question = _("Over how many hours were the calls in {file} counted? A year has 8760.", file=table.name)
-        hours = report.choose_number("arrival_rates.span_hours", question, span)
-    else:
-        hours = HOURS_IN[unit.removeprefix("per_")]
+    hours = _span_hours(table, span, report) if unit == "count" else HOURS_IN[unit.removeprefix("per_")]
     if hours not in (None, 1):
         report.note(_("The figures were divided by {hours:g} to give calls per hour.", hours=hours), table.name)
     return hours
+
+
+def is_counted_within_periods(table: Table, report: Report) -> bool:
+    """Whether a period's figure covers only that period's share of the span. `hours_per_figure` comes first."""
+    guess = report.guesses.get("arrival_rates.unit")
+    unit = guess and guess.chosen
+    if unit in (None, "per_minute", "per_hour", "count"):
+        return unit == "count"
+    question = _("In {file}, what does a period's figure stand for?", file=table.name)
+    options = {
+        "within": _("Only the calls that come in that period: the periods add up to the total"),
+        "pace": _("The calls that would come if that period went on all the time"),
+    }
+    return report.choose("arrival_rates.period_figures", question, options, None) == "within"
+
+
+def _span_hours(table: Table, stated: float | None, report: Report) -> float | None:
+    given = [unit for unit in ("hours", "days") if f"arrival_rates.span_{unit}" in report.choices]
+    question = _("Will you give the span of the calls in {file} in hours or in days?", file=table.name)
+    options = {"hours": _("Hours"), "days": _("Days")}
+    default = None if len(given) > 1 else [*given, "hours"][0]
+    if report.choose("arrival_rates.span_unit", question, options, default, doubtful=not (given or stated)) == "days":
+        question = _("Over how many days were the calls in {file} counted?", file=table.name)
+        days = report.choose_number("arrival_rates.span_days", question, stated and stated / 24)
+        return days and days * 24
+    question = _("Over how many hours were the calls in {file} counted? A year has 8760.", file=table.name)
+    return report.choose_number("arrival_rates.span_hours", question, stated)
 
 
 def _hints_at_another_span(table: Table, headers: Sequence[str]) -> bool:

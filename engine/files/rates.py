@@ -11,8 +11,9 @@ from engine.files.cells import is_sure_total
 from engine.files.columns import Columns, named_columns
 from engine.files.figures import Figures
 from engine.files.matching import Matcher, loose, not_an_atom
+from engine.files.periods import EVERY, Calendar
 from engine.files.priorities import is_only_urgency, order_priorities, urgency
-from engine.files.rate_units import hours_per_figure
+from engine.files.rate_units import hours_per_figure, is_counted_within_periods
 from engine.files.report import Report, shown
 from engine.files.tables import Table
 from engine.files.words import (
@@ -30,6 +31,7 @@ from engine.files.words import (
 )
 from engine.messages import _, quoted
 from engine.study import Priority
+from engine.study.periods import HOURS_A_WEEK
 from engine.study.validation import MOST_PRIORITIES
 
 ONLY_PRIORITY = "all"
@@ -56,6 +58,15 @@ def read_rates(
     table: Table, atoms: Matcher, declared: Sequence[Priority], report: Report, *, shared: bool = False
 ) -> tuple[tuple[Priority, ...], Floats] | None:
     """The priorities, and the calls per hour as atoms × priorities. A `shared` table has another role too."""
+    found = read_period_rates(table, atoms, declared, Calendar(), report, shared=shared)
+    return None if found is None else (found[0], found[1][0])
+
+
+def read_period_rates(
+    table: Table, atoms: Matcher, declared: Sequence[Priority], calendar: Calendar, report: Report, *, shared: bool
+) -> tuple[tuple[Priority, ...], Floats] | None:
+    """`read_rates` as periods × atoms × priorities, with a single layer where the table has no periods."""
+    table, periods = calendar.split(table, report)
     if not has_one_period(table, report):
         return None
     columns = Columns(table, "arrival_rates", report)
@@ -83,8 +94,14 @@ def read_rates(
     priorities = _priorities(table, entries, declared, report)
     if priorities is None:
         return None
+    groups = [entries]
+    if periods and set(periods) != {EVERY}:
+        groups = [[e for e in entries if periods[e.row] in (at, EVERY)] for at in range(len(calendar.names))]
+        if is_counted_within_periods(table, report):
+            shares = [1 if at == EVERY else calendar.hours_per_week[at] / HOURS_A_WEEK for at in periods]
+            values = values / np.array(shares)[:, None]
     by_column = dict(zip(figure_columns, values.T, strict=True))
-    rates = _filled(table, entries, by_column, atoms, priorities, report)
+    rates = np.array([_filled(table, group, by_column, atoms, priorities, report) for group in groups])
     return priorities, rates / (hours or 1.0)
 
 

@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 from engine.errors import InputError
+from engine.files.assembly import assemble
 from engine.files.fleet import read_fleet, station_matcher
+from engine.files.geography import geographic_tables
 from engine.files.matching import Matcher
-from engine.files.places import read_atoms, read_stations
-from engine.files.rates import read_rates
+from engine.files.observed import read_observed
+from engine.files.periods import means_every, period_column
 from engine.files.report import NO_CHOICES, Reading, Report
 from engine.files.roles import assign_roles, settings_table
 from engine.files.settings import Settings, settings_from_table, settings_from_toml
 from engine.files.tables import Table, find_table
 from engine.files.text import decode
-from engine.files.travel import read_travel
 from engine.files.unpacking import Bundle, unpack
 from engine.files.words import ROLES, phrase
 from engine.messages import _, quoted
@@ -22,7 +24,10 @@ from engine.study.validation import placement_problems
 
 # Questions that only some files raise. An answer to one is harmless elsewhere, while any other stray key is a typo.
 _OCCASIONAL = re.compile(
-    r"(encoding|separator|header_row|totals|arrival_rates\.include)\..+|priorities\.order|settings\.table"
+    r"(encoding|separator|header_row|totals|crs|arrival_rates\.include|travel_times\.period)\..+"
+    r"|period\..+\.(hours_per_week|travel_times\..+)|travel_times\.(speed_kmh|detour|distance_unit)"
+    r"|arrival_rates\.(span_days|span_unit|period_figures|total_per_day|share|places|outside)"
+    r"|priorities\.order|settings\.table"
     r"|(atoms\.population|stations\.capacity|arrival_rates|travel_times|fleet\.service|fleet\.count)\.decimal"
     r"|(travel_times|fleet\.service)\.(unit|clock)|arrival_rates\.(span_hours|missing|measure|totals)"
     r"|fleet\.(types|rows|idle|on_duty)"
@@ -44,12 +49,21 @@ def read_study(files: Mapping[str, bytes], choices: Mapping[str, str] = NO_CHOIC
     return report.reading(study)
 
 
-def read_placement(name: str, data: bytes, study: Study, choices: Mapping[str, str] = NO_CHOICES) -> Placement:
-    """A fleet file against a study, whose own fleet supplies the types and service times that are left out."""
+def read_placement(
+    name: str, data: bytes, study: Study, choices: Mapping[str, str] = NO_CHOICES, period: str | None = None
+) -> Placement:
+    """A fleet file against a study, whose own fleet supplies the types and service times that are left out.
+
+    A file with several periods needs `period`, and gives the rows of that period and those of none.
+    """
     report = Report(choices)
     tables = _tables(unpack({name: data}, report), report)
     placement = Placement()
     table = tables[0] if len(tables) == 1 else assign_roles(tables, Report(choices)).get("fleet")
+    if period is not None:
+        known = [own.name for own in study.periods]
+        study = study.in_period(period) if known else study
+        table = table and _rows_of_period(table, period, known or [period])
     if table and table.rows:
         stations = station_matcher(study.stations, study.atoms)
         placement = read_fleet(table, stations, study.priorities, study.fleet, report)
@@ -63,43 +77,31 @@ def read_placement(name: str, data: bytes, study: Study, choices: Mapping[str, s
     return placement
 
 
+def _rows_of_period(table: Table, period: str, known: list[str]) -> Table:
+    if (at := period_column(table, known)) is None:
+        return table
+    matcher = Matcher(known)
+    found = {text: matcher.find(text) for text in set(table.column(at))}
+    for row, text in enumerate(table.column(at) if len(known) > 1 else ()):
+        if found[text] is None and not means_every(text):
+            complaint = matcher.complaint(text, _('"{value}" is not a period.', value=text))
+            raise InputError(f"{table.place(row, at)}: {complaint}")
+    kept = {text for text, own in found.items() if (means_every(text) if own is None else known[own] == period)}
+    return table.only([row for row, text in enumerate(table.column(at)) if text in kept]).without([at])
+
+
 def _study(bundle: Bundle, name: str, report: Report) -> Study | None:
     settings, tables = _settings_and_tables(bundle, report)
+    tables += geographic_tables(bundle.maps, report)
+    observed = [read_observed(file, decode(file, data, report), report) for file, data in bundle.observed.items()]
+    if len(observed) > 1:
+        report.problem(
+            _("There are several files of observed calls: {files}. Keep one.", files=quoted(bundle.observed))
+        )
     if report.failed and not tables:
         return None
-    roles = assign_roles(tables, report)
-
-    def shared(role: str) -> bool:
-        return list(roles.values()).count(roles[role]) > 1
-
-    atoms = read_atoms(roles["atoms"], report, shared=shared("atoms")) if "atoms" in roles else None
-    rates = travel = stations = None
-    if atoms:
-        matcher = Matcher([atom.id for atom in atoms], [atom.name for atom in atoms])
-        if "arrival_rates" in roles:
-            table = roles["arrival_rates"]
-            rates = read_rates(table, matcher, settings.priorities, report, shared=shared("arrival_rates"))
-        listed = read_stations(roles["stations"], matcher, report) if "stations" in roles else []
-        if "travel_times" in roles:
-            travel = read_travel(roles["travel_times"], matcher, listed or [], report, shared=shared("travel_times"))
-        if travel and listed is not None:
-            stations = station_matcher(travel[0], atoms)
-    fleet = Placement()
-    if "fleet" in roles:
-        fleet = read_fleet(roles["fleet"], stations, settings.priorities, Placement(), report)
-    if report.failed or not (atoms and rates and travel):
-        return None
-    return Study(
-        name=(name or _("My city")) if settings.name is None else settings.name,
-        atoms=tuple(atoms),
-        stations=tuple(travel[0]),
-        priorities=rates[0],
-        calls_per_hour=rates[1],
-        travel_minutes=travel[1],
-        fleet=fleet,
-        model=settings.model,
-        about=settings.about,
-    )
+    study = assemble(tables, settings, name, report)
+    return replace(study, observed=observed[0]) if study and observed else study
 
 
 def _settings_and_tables(bundle: Bundle, report: Report) -> tuple[Settings, list[Table]]:

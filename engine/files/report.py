@@ -1,7 +1,8 @@
 """What a reading found: its problems, its notes and the guesses that the user may overrule."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from math import isfinite
 from types import MappingProxyType
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from engine.errors import InputError
 from engine.files.numbers import reads_two_ways
 from engine.messages import _, quoted
-from engine.study import Study
+from engine.study import Study, TravelEstimate
 
 NO_CHOICES: Mapping[str, str] = MappingProxyType({})
 MOST_PROBLEMS = 500
@@ -74,6 +75,8 @@ class Report:
     def __init__(self, choices: Mapping[str, str] = NO_CHOICES) -> None:
         self.choices = {key: str(value) for key, value in choices.items()}
         self.guesses: dict[str, Guess] = {}
+        self.assumptions: dict[str, None] = {}
+        self.travel_estimate: TravelEstimate | None = None
         self._problems: dict[str, None] = {}
         self._notes: dict[str, None] = {}
         self._unlisted = 0
@@ -94,6 +97,21 @@ class Report:
 
     def note(self, sentence: str, place: str = "") -> None:
         self._notes[f"{place}: {sentence}" if place else sentence] = None
+
+    def assume(self, sentence: str) -> None:
+        """A note that stays with the study, in its `about`."""
+        self.note(sentence)
+        self.assumptions[sentence] = None
+
+    @contextmanager
+    def scope(self, prefix: str) -> Iterator["Report"]:
+        """A report whose keys take a prefix, so that an answer about one table is not applied to another like it."""
+        inner = Report({key.removeprefix(prefix): v for key, v in self.choices.items() if key.startswith(prefix)})
+        inner._problems, inner._notes, inner.assumptions = self._problems, self._notes, self.assumptions
+        yield inner
+        self.guesses |= {prefix + key: replace(guess, key=prefix + key) for key, guess in inner.guesses.items()}
+        self.travel_estimate = self.travel_estimate or inner.travel_estimate
+        self._unlisted += inner._unlisted
 
     def choose(
         self,
@@ -121,12 +139,14 @@ class Report:
                 )
                 chosen = None
         listed = tuple(Option(value, label) for value, label in options.items())
-        self.guesses[key] = Guess(key, question, listed, chosen, doubtful=doubtful and key not in self.choices)
+        self._record(Guess(key, question, listed, chosen, doubtful=doubtful and key not in self.choices))
         return chosen
 
-    def choose_number(self, key: str, question: str, default: float | None = None) -> float | None:
+    def choose_number(
+        self, key: str, question: str, default: float | None = None, *, doubtful: bool = False
+    ) -> float | None:
         text = self.choices.get(key, None if default is None else format(default, ".12g"))
-        value = None if text is None else _positive(text)
+        value = _positive(self.choices[key]) if key in self.choices else default
         if text is not None and value is None:
             self.problem(
                 _(
@@ -135,8 +155,15 @@ class Report:
                     key=key,
                 )
             )
-        self.guesses[key] = Guess(key, question, (), None if value is None else text, wants_number=True)
+        doubtful = doubtful and key not in self.choices
+        self._record(Guess(key, question, (), None if value is None else text, wants_number=True, doubtful=doubtful))
         return value
+
+    def _record(self, guess: Guess) -> None:
+        """A table is read once for each period. What one period leaves open, the next must not settle."""
+        earlier = self.guesses.get(guess.key)
+        if earlier is None or earlier.chosen is not None or guess.key in self.choices:
+            self.guesses[guess.key] = guess
 
     def reading(self, study: Study | None = None) -> Reading:
         problems = list(self._problems)

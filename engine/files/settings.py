@@ -4,20 +4,27 @@ import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.files.matching import loose
 from engine.files.numbers import parse_number, reads_two_ways
 from engine.files.report import Report, shown
 from engine.files.tables import Table
 from engine.messages import _, quoted
-from engine.study import Model, Priority
+from engine.study import Model, Priority, TravelEstimate
 from engine.study.parts import DEFAULT_TARGET_MINUTES
+from engine.study.periods import HOURS_A_WEEK
 from engine.study.validation import model_problems
 
 FORMAT = 1
 _MODEL_KEYS = tuple(part.name for part in fields(Model))
 _TRUTHS = {"true": True, "verdadeiro": True, "verdadero": True, "false": False, "falso": False}
+
+
+class DeclaredPeriod(NamedTuple):
+    name: str
+    hours_per_week: float | None = None
+    hours: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,8 @@ class Settings:
     model: Model = field(default_factory=Model)
     priorities: tuple[Priority, ...] = ()
     choices: dict[str, str] = field(default_factory=dict)
+    periods: tuple[DeclaredPeriod, ...] = ()
+    travel_estimate: TravelEstimate | None = None
 
 
 def settings_from_toml(name: str, text: str, report: Report) -> Settings:
@@ -39,28 +48,43 @@ def settings_from_toml(name: str, text: str, report: Report) -> Settings:
 
 
 def settings_from_table(table: Table, report: Report) -> Settings:
-    """A row for each key of study.toml. A priority's are `priority.NAME.responders` and `.target_minutes`."""
+    """A row for each key of study.toml. A priority's or a period's are like `priority.NAME.responders`."""
     found: dict[str, Any] = {}
-    priorities: dict[str, dict[str, Any]] = {}
+    lists: dict[str, dict[str, dict[str, Any]]] = {"priority": {}, "period": {}}
     pairs = [[*row, ""][:2] for row in table.rows]
     if table.header[0].lower() in ("format", "name", "about", *_MODEL_KEYS):  # a sheet without column names
         pairs.insert(0, [*table.header, ""][:2])
     for written, text in pairs:
         key = written.lower().removeprefix("model.")
         section, value = found, _typed(text)
-        if match := re.fullmatch(r"priority\.(.+)\.(\w+)", written, re.IGNORECASE):
-            section, key = priorities.setdefault(match[1], {"name": match[1]}), match[2].lower()
+        if match := re.fullmatch(r"(priority|period)\.(.+)\.(\w+)", written, re.IGNORECASE):
+            section, key = lists[match[1].lower()].setdefault(match[2], {"name": match[2]}), match[3].lower()
+        elif key.startswith("travel_estimate."):
+            section, key = found.setdefault("travel_estimate", {}), key.removeprefix("travel_estimate.")
         elif key in _MODEL_KEYS:
             section = found.setdefault("model", {})
         elif key.startswith("choices."):
             section, key, value = found.setdefault("choices", {}), written[len("choices.") :], str(text)
+        if key == "places":
+            value = [name.strip() for name in text.split(",") if text]
         if key == "responders":
             value = [[name.strip() for name in tier.split(",")] for tier in text.split(">") if text]
         if not isinstance(section, dict) or key in section:
             report.problem(_('"{key}" is given twice. Keep one.', key=shown(written)), table.name)
         else:
-            section[key] = str(text) if key in ("name", "about") else value
-    return _Checker(table.name, report).settings({"priority": list(priorities.values())} | found)
+            section[key] = str(text) if key in ("name", "about", "hours") else value
+    return _Checker(table.name, report).settings({key: list(items.values()) for key, items in lists.items()} | found)
+
+
+def _listed_hours(text: str) -> list[int] | None:
+    """Hours and ranges of them, ends included: "0-6, 22, 23"."""
+    hours: list[int] = []
+    for item in filter(None, re.split(r"[,;]", re.sub(r"[\s\[\]]", "", text))):
+        match = re.fullmatch(r"([0-9]{1,3})(?:[-–]([0-9]{1,3}))?", item)
+        if not match or int(match[1]) > int(match[2] or match[1]) or len(hours) > HOURS_A_WEEK:
+            return None
+        hours += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return hours
 
 
 def _typed(text: str) -> Any:
@@ -87,7 +111,9 @@ class _Checker:
             return Settings()
         if type(version) is not int or version != FORMAT:
             self._wrong("format", version, "format = 1")
-        found = self._known(found, ("format", "name", "about", "model", "priority", "choices"))
+        found = self._known(
+            found, ("format", "name", "about", "model", "priority", "period", "travel_estimate", "choices")
+        )
         model = Model(**self._known(self._get(found, "model", dict, {}, "[model]"), _MODEL_KEYS))
         for sentence in model_problems(model):
             self.report.problem(sentence, self.file)
@@ -98,7 +124,42 @@ class _Checker:
             model,
             tuple(filter(None, priorities)),
             dict(_flattened(self._get(found, "choices", dict, {}, "[choices]"))),
+            tuple(filter(None, map(self._period, self._get(found, "period", list, [], "[[period]]")))),
+            self._estimate(self._get(found, "travel_estimate", dict, None, "[travel_estimate]")),
         )
+
+    def _period(self, found: Any) -> DeclaredPeriod | None:
+        name = found.get("name", "") if isinstance(found, dict) else ""
+        if type(name) not in (str, int) or name == "":
+            self._wrong("period.name", name, '[[period]] name = "night"')
+            return None
+        found = self._known(found, ("name", "hours_per_week", "hours"))
+        hours = found.get("hours", [])
+        hours = _listed_hours(hours) if isinstance(hours, str) else hours
+        if not isinstance(hours, list) or not all(type(hour) is int and 0 <= hour < HOURS_A_WEEK for hour in hours):
+            self._wrong("hours", found["hours"], 'hours = "0-6, 24-30"')
+            hours = []
+        length = self._positive(found, "hours_per_week", 84) or len(hours) or None
+        return DeclaredPeriod(str(name), length, tuple(hours))
+
+    def _estimate(self, found: dict[str, Any] | None) -> TravelEstimate | None:
+        if found is None:
+            return None
+        found, usual = self._known(found, ("speed_kmh", "detour", "places")), TravelEstimate()
+        places = self._get(found, "places", list, [], 'places = ["North base"]')
+        return TravelEstimate(
+            self._positive(found, "speed_kmh", usual.speed_kmh) or usual.speed_kmh,
+            self._positive(found, "detour", usual.detour) or usual.detour,
+            tuple(map(str, places)),
+        )
+
+    def _positive(self, found: dict[str, Any], key: str, example: float) -> float | None:
+        if key not in found:
+            return None
+        if type(found[key]) not in (int, float) or not 0 < found[key] < 1e308:
+            self._wrong(key, found[key], f"{key} = {example:g}")
+            return None
+        return float(found[key])
 
     def _priority(self, found: Any) -> Priority | None:
         name = found.get("name", "") if isinstance(found, dict) else ""

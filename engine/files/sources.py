@@ -5,6 +5,7 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.files.archives import is_clutter
+from engine.files.geo_formats import SIDECAR_SUFFIXES
 from engine.files.limits import check_bytes, check_files
 from engine.files.reader import read_placement, read_study
 from engine.files.report import NO_CHOICES, Reading
@@ -26,6 +27,8 @@ def read_source(source: str | Path, choices: Mapping[str, str] = NO_CHOICES) -> 
         paths = [path]
         if path.is_dir():
             paths = [item for item in sorted(path.iterdir()) if item.is_file() and not is_clutter(item.name)]
+        elif path.suffix.lower() == ".shp":
+            paths = [item for item in sorted(path.parent.iterdir()) if item == path or _is_sidecar(item, path)]
         readable = [item for item in paths if item.suffix.lower() in READABLE]
         check_files(str(path), len(readable))
         check_bytes(str(path), sum(item.stat().st_size for item in readable))
@@ -36,14 +39,20 @@ def read_source(source: str | Path, choices: Mapping[str, str] = NO_CHOICES) -> 
     return read_study(files, choices, name=path.resolve().name if path.is_dir() else path.stem)
 
 
-def load_placement(path: str | Path, study: Study, choices: Mapping[str, str] = NO_CHOICES) -> Placement:
+def load_placement(
+    path: str | Path, study: Study, choices: Mapping[str, str] = NO_CHOICES, period: str | None = None
+) -> Placement:
     try:
         file = Path(path)
         check_bytes(file.name, file.stat().st_size)
         data = file.read_bytes()
     except OSError as error:
         raise _unreadable(path, error) from error
-    return read_placement(file.name, data, study, choices)
+    return read_placement(file.name, data, study, choices, period)
+
+
+def _is_sidecar(item: Path, shapefile: Path) -> bool:
+    return item.stem.lower() == shapefile.stem.lower() and item.suffix.lower() in SIDECAR_SUFFIXES
 
 
 def _located(source: str | Path) -> Path:

@@ -1,7 +1,7 @@
 """A table as found among a sheet's rows, without its titles, blanks, remarks and totals."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import isclose
 from statistics import median_high
@@ -40,6 +40,15 @@ class Table:
     column_numbers: list[int]
     separator: str
     file_stem: str
+    geometry: str = ""  # "points" or "polygons" in a layer of a map
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        return replace(self, rows=[self.rows[at] for at in rows], row_numbers=[self.row_numbers[at] for at in rows])
+
+    def without(self, columns: Collection[int]) -> "Table":
+        kept = [at for at in range(len(self.header)) if at not in columns]
+        header, *rows = ([row[at] for at in kept] for row in [self.header, *self.rows])
+        return replace(self, header=header, rows=rows, column_numbers=[self.column_numbers[at] for at in kept])
 
     def column(self, at: int) -> list[str]:
         return [row[at] for row in self.rows]

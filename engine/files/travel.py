@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.files.estimates import minutes_from_distances
 from engine.files.figures import USUAL_TRAVEL, Figures
 from engine.files.limits import check_cells
 from engine.files.matching import Matcher, not_an_atom
 from engine.files.report import MOST_PROBLEMS, Report, shown
 from engine.files.tables import Table
 from engine.files.travel_layouts import Layout, Side, find_layout
-from engine.files.words import DISTANCE_WORDS, FIELDS, tokens
+from engine.files.words import DISTANCE_WORDS, FIELDS, field_rank, tokens
 from engine.messages import _, quoted
 from engine.study import Station
 
@@ -41,8 +42,11 @@ def read_travel(
         )
 
     hints = [layout.unit_hint, table.title, table.stem, table.file_stem]
-    _ask_if_distances(table, hints, report)
-    times = Figures(table, layout.columns, "travel_times", report, remedy).minutes(hints, USUAL_TRAVEL)
+    figures = Figures(table, layout.columns, "travel_times", report, remedy)
+    if _holds_distances(table, layout, hints, report):
+        times = minutes_from_distances(figures, hints)
+    else:
+        times = figures.minutes(hints, USUAL_TRAVEL)
     minutes = np.full((len(stations), len(atoms.ids)), np.nan)
     rows, columns = station_of[origins.of_time], atom_of[destinations.of_time]
     usable = (rows >= 0) & (columns >= 0)
@@ -91,12 +95,15 @@ def _is_symmetric(table: Table, layout: Layout, atoms: Matcher) -> bool:
     return all(row_of[a][column_of[b]] == row_of[b][column_of[a]] for a in row_of for b in row_of)
 
 
-def _ask_if_distances(table: Table, hints: list[str], report: Report) -> None:
-    if word := next((word for word in tokens(" ".join(hints)) if word in DISTANCE_WORDS), None):
-        question = _('{file} says "{word}". Does it hold times or distances?', file=table.name, word=word)
-        options = {"times": _("Times"), "distances": _("Distances")}
-        if report.choose("travel_times.measure", question, options, None) == "distances":
-            report.problem(_("Travel times are needed, not distances. Divide each by a typical speed."), table.name)
+def _holds_distances(table: Table, layout: Layout, hints: list[str], report: Report) -> bool:
+    if (word := next((word for word in tokens(" ".join(hints)) if word in DISTANCE_WORDS), None)) is None:
+        if layout.is_matrix or field_rank(layout.unit_hint, "distance") is None:
+            return False
+        word = layout.unit_hint
+    question = _('{file} says "{word}". Does it hold times or distances?', file=table.name, word=word)
+    options = {"times": _("Times"), "distances": _("Distances: estimate the times from a speed")}
+    headed = not layout.is_matrix and field_rank(layout.unit_hint, "distance") is not None
+    return report.choose("travel_times.measure", question, options, "distances" if headed else None) == "distances"
 
 
 def _stations(

@@ -48,7 +48,8 @@ def find_layout(table: Table, atoms: Matcher, report: Report, shared: bool) -> L
     both_ends = named_columns(table, "origin", "station") and named_columns(table, "destination", "atom")
     repeats = any(len(set(table.column(at))) < len(table.rows) for at in range(min(2, len(table.header))))
     is_list = not headed and (
-        (bool(both_ends) and bool(named_columns(table, "time", "destination")))
+        bool(named_columns(table, "destination") and named_columns(table, "distance"))
+        or (bool(both_ends) and bool(named_columns(table, "time", "destination")))
         or (len(table.header) == 3 and repeats and len(table.rows) > len(atoms.ids) + 1)
     )
     options = {"matrix": _("A grid, with places down the side and across the top"), "long": _("A row for each trip")}
@@ -63,10 +64,10 @@ def find_layout(table: Table, atoms: Matcher, report: Report, shared: bool) -> L
 def _trips(columns: Columns) -> Layout | None:
     table = columns.table
     three = len(table.header) == 3
-    origin = columns.pick("origin", "origin", "station", required=True, fallback=0 if three else None)
+    origin = columns.pick("origin", "origin", "station", "name", required=True, fallback=0 if three else None)
     destination = columns.pick("destination", "destination", "atom", required=True, fallback=1 if three else None)
     last = 2 if three and DISTANCE_WORDS.isdisjoint(tokens(table.header[2])) else None
-    time = columns.pick("time", "time", required=True, fallback=last)
+    time = columns.pick("time", "time", "distance", required=True, fallback=last)
     if origin is None or destination is None or time is None:
         return None
     return Layout(_listed(table, origin), _listed(table, destination), [time], "from", table.header[time], False)

@@ -76,13 +76,14 @@ FIELDS = {
         "travel time, travel, time, tempo viagem, tempo deslocamento, tempo, tiempo viaje, tiempo traslado, tiempo,"
         "duration, duracao, duracion, drive time, deslocamento, minutes, minutos, min, seconds, segundos"
     ),
+    "distance": _phrases("distance, distancia, dist, km, metres, meters, metros, miles"),
     "key": _phrases("setting, key, parameter, parametro, configuracao, configuracion, chave, clave"),
     "value": _phrases("value, valor"),
 }
 ROLES = {
     "travel_times": _phrases(
         "travel times, travel time, times, travel, matrix, matriz, tempos, tiempos, tempos viagem, tempo viagem,"
-        "tempos deslocamento, deslocamento, deslocamentos, tiempos viaje, od"
+        "tempos deslocamento, deslocamento, deslocamentos, tiempos viaje, od, distances, distancias"
     ),
     "arrival_rates": _phrases(
         "arrival rates, rates, arrivals, demand, calls, taxas, taxas chegada, taxa chegada, demanda, chamadas,"
@@ -122,6 +123,14 @@ CALL_WORDS = frozenset(
 RATE_WORDS = frozenset(_phrases("rate, rates, taxa, taxas, tasa, tasas, lambda, λ, arrival, chegada, llegada"))
 FILLERS = frozenset(_phrases("per, por, mean, average, avg, media, medio, promedio, hh, mm, ss, number, numero"))
 DISTANCE_WORDS = frozenset(_phrases("distance, distances, distancia, distancias, km, metres, meters, metros, miles"))
+DISTANCE_UNITS = _by_word(
+    {
+        "metres": "metres meters metros",
+        "km": "km kilometres kilometers quilometros kilometros",
+        "miles": "miles milhas millas",
+        "feet": "feet ft",
+    }
+)
 INTERVAL_WORDS = frozenset(_phrases("between, interval, interarrival, entre, intervalo"))
 STATUS_WORDS = frozenset(
     _phrases("status, active, reserve, situacao, ativa, ativo, reserva, estado, activa, activo, operante")
@@ -175,7 +184,7 @@ def field_rank(header: str, field: str) -> int | None:
     words = whole.split()
     if field in ("service", "time"):
         return ranks.get(" ".join(word for word in words if word not in _NOISE))
-    if field in ("lat", "lon", "population"):  # "Latitude (degrees)", "POP2000"
+    if field in ("lat", "lon", "population", "distance"):  # "Latitude (degrees)", "POP2000"
         return next((100 + ranks[word] for word in words if word in ranks and len(word) > 1 and word != "long"), None)
     if field == "count" and len(words) == 2 and words[0] in _HOW_MANY:  # "Nº de viaturas"
         return ranks.get(words[1])
@@ -192,7 +201,7 @@ def field_rank(header: str, field: str) -> int | None:
 
 @lru_cache(maxsize=65_536)
 def is_field(header: str) -> bool:
-    return any(field_rank(header, field) is not None for field in FIELDS)
+    return any(field_rank(header, field) is not None for field in FIELDS if field != "distance")
 
 
 def is_ratio(header: str) -> bool:

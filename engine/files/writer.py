@@ -3,6 +3,7 @@
 import io
 import re
 import tempfile
+import tomllib
 import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
@@ -11,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.files.cells import guarded
 from engine.files.exports import encoded
@@ -18,6 +20,7 @@ from engine.files.figures import USUAL_SERVICE, USUAL_TRAVEL
 from engine.files.fleet import idle_types
 from engine.files.matching import loose
 from engine.files.numbers import reads_two_ways
+from engine.files.observed import OBSERVED_FILE, observed_bytes
 from engine.files.settings import FORMAT
 from engine.messages import _
 from engine.study import Study
@@ -31,22 +34,55 @@ def study_files(study: Study) -> dict[str, bytes]:
     atoms += [[a.id, a.name, a.lat, a.lon, _people(a.population), a.boundary] for a in study.atoms]
     if not any(atom.boundary for atom in study.atoms):
         atoms = [row[:-1] for row in atoms]
-    rates = (
-        (atom.id, priority.name, rate)
-        for atom, row in zip(study.atoms, study.calls_per_hour.tolist(), strict=True)
-        for priority, rate in zip(study.priorities, row, strict=True)
-    )
-    times = ([station.id, *row] for station, row in zip(study.stations, study.travel_minutes.tolist(), strict=True))
     stations = ((s.id, s.name, s.lat, s.lon, s.atom, s.capacity) for s in study.stations)
-    units = ((unit.id, unit.type, unit.station, unit.service_minutes) for unit in study.fleet)
-    return {
+    files = {
         "atoms.csv": _csv(_line(atoms[0]), atoms[1:]),
-        "arrival_rates.csv": _csv("atom,priority,calls_per_hour", rates),
-        "travel_times.csv": _csv("from," + _line([atom.id for atom in study.atoms]), times),
+        "arrival_rates.csv": _rates_csv(study),
+        "travel_times.csv": _travel_csv(study, study.travel_minutes),
         "stations.csv": _csv("station,name,lat,lon,atom,capacity", stations),
-        "fleet.csv": _csv("unit,type,station,service_minutes", units),
+        "fleet.csv": _fleet_csv(study),
         "study.toml": _toml(study),
     }
+    for period, name in zip(study.periods, _travel_files([period.name for period in study.periods]), strict=True):
+        if period.travel_minutes is not None:
+            files[name] = _travel_csv(study, period.travel_minutes)
+    return files | ({} if study.observed is None else {OBSERVED_FILE: observed_bytes(study.observed)})
+
+
+def _rates_csv(study: Study) -> bytes:
+    layers = [([period.name], period.calls_per_hour) for period in study.periods] or [([], study.calls_per_hour)]
+    rows = (
+        (atom.id, priority.name, rate, *period)
+        for period, rates in layers
+        for atom, row in zip(study.atoms, rates.tolist(), strict=True)
+        for priority, rate in zip(study.priorities, row, strict=True)
+    )
+    return _csv("atom,priority,calls_per_hour" + (",period" if study.periods else ""), rows)
+
+
+def _travel_csv(study: Study, minutes: Floats) -> bytes:
+    rows = ([station.id, *row] for station, row in zip(study.stations, minutes.tolist(), strict=True))
+    return _csv("from," + _line([atom.id for atom in study.atoms]), rows)
+
+
+def _fleet_csv(study: Study) -> bytes:
+    own = [([period.name], period.fleet) for period in study.periods if period.fleet is not None]
+    fleets = own or [([], study.fleet)]
+    rows: Iterable[Sequence[Cell]] = (
+        (u.id, u.type, u.station, u.service_minutes, *period) for period, fleet in fleets for u in fleet
+    )
+    return _csv("unit,type,station,service_minutes" + (",period" if own else ""), rows)
+
+
+def _travel_files(periods: Sequence[str]) -> list[str]:
+    """A period whose name would not make a file name of its own on every system goes by its position."""
+    lowered = [name.lower() for name in periods]
+    safe = re.compile(r"(?!period-)[a-z0-9][a-z0-9_ -]{0,59}(?<! )")
+    tags = [
+        name if name.isascii() and safe.fullmatch(low) and lowered.count(low) == 1 else f"period-{at}"
+        for at, (name, low) in enumerate(zip(periods, lowered, strict=True), 1)
+    ]
+    return [f"travel_times.{tag}.csv" for tag in tags]
 
 
 def study_zip(study: Study) -> bytes:
@@ -65,13 +101,14 @@ def zipped(files: dict[str, bytes]) -> bytes:
 
 
 def save_study(study: Study, folder: str | Path) -> None:
-    """All files are written in full before the first replaces its older version. Other files are left alone."""
+    """All files are written in full before the first replaces its older version. Unrelated files are left alone."""
     files, target = study_files(study), Path(folder)
     try:
         target.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target, prefix=".saving-") as staging:
             for name, data in files.items():
                 Path(staging, name).write_bytes(data)
+            _clear_stale(target, files)
             for name in files:
                 Path(staging, name).replace(target / name)
     except OSError as error:
@@ -82,6 +119,22 @@ def save_study(study: Study, folder: str | Path) -> None:
                 reason=error.strerror,
             )
         ) from error
+
+
+def _clear_stale(folder: Path, files: dict[str, bytes]) -> None:
+    """What would be read as part of the new study. A table that the older study does not claim is only renamed."""
+    try:
+        older = tomllib.loads((folder / "study.toml").read_text("utf-8-sig"))
+        own = _travel_files([str(period["name"]) for period in older.get("period", [])])
+    except (OSError, ValueError, KeyError, TypeError):
+        own = []
+    for path in sorted(folder.iterdir()):
+        if path.name in files or not path.is_file():
+            continue
+        if path.name in (*own, OBSERVED_FILE):
+            path.unlink()
+        elif re.fullmatch(r"travel_times\..+\.csv", path.name, re.IGNORECASE):
+            path.replace(path.with_name(path.name + ".old"))
 
 
 def _csv(header: str, rows: Iterable[Sequence[Cell]]) -> bytes:
@@ -118,6 +171,15 @@ def _toml(study: Study) -> bytes:
         if priority.responders:
             found["responders"] = priority.responders
         parts.append("[[priority]]\n" + tomli_w.dumps(found))
+    for period in study.periods:
+        found = {"name": period.name, "hours_per_week": float(period.hours_per_week)}
+        hours = f"hours = {[int(hour) for hour in period.hours]}\n" if period.hours else ""
+        parts.append("[[period]]\n" + tomli_w.dumps(found) + hours)
+    if estimate := study.travel_estimate:
+        found = {"speed_kmh": float(estimate.speed_kmh), "detour": float(estimate.detour)}
+        parts.append(
+            tomli_w.dumps({"travel_estimate": found | ({"places": estimate.places} if estimate.places else {})})
+        )
     if choices := _choices(study):
         parts.append(tomli_w.dumps({"choices": choices}))
     return "\n".join(parts).encode()
@@ -128,11 +190,20 @@ def _choices(study: Study) -> dict[str, str]:
     choices = {}
     if not USUAL_TRAVEL.admits(float(np.median(study.travel_minutes))):
         choices["travel_times.unit"] = "minutes"
-    if study.fleet.units and not USUAL_SERVICE.admits(float(np.median([unit.service_minutes for unit in study.fleet]))):
+    for period, file in zip(study.periods, _travel_files([period.name for period in study.periods]), strict=True):
+        if period.travel_minutes is None:
+            continue
+        if file != f"travel_times.{period.name}.csv":
+            choices[f"travel_times.period.{file}"] = period.name
+        if not USUAL_TRAVEL.admits(float(np.median(period.travel_minutes))):
+            choices[f"period.{period.name}.travel_times.unit"] = "minutes"
+    fleets = [fleet for fleet in (study.fleet, *(period.fleet for period in study.periods)) if fleet]
+    if not all(USUAL_SERVICE.admits(float(np.median([unit.service_minutes for unit in fleet]))) for fleet in fleets):
         choices["fleet.service.unit"] = "minutes"
-    types = {*study.fleet.types, *(name for p in study.priorities for tier in p.responders for name in tier)}
+    types = {name for fleet in fleets for name in fleet.types}
+    types |= {name for priority in study.priorities for tier in priority.responders for name in tier}
     if len(set(map(loose, types))) < len(types):
         choices["fleet.types"] = "keep"
-    if idle_types(study.fleet, study.priorities):
+    if any(idle_types(fleet, study.priorities) for fleet in fleets):
         choices["fleet.idle"] = "keep"
     return choices

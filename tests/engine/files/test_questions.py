@@ -182,7 +182,6 @@ def test_every_fault_is_named_at_once():
         ("atoms", b"%PDF-1.7", "cannot be read as a table"),
         ("arrival_rates", FILES["arrival_rates"] + "1,urgent,2\n", "already has calls"),
         ("arrival_rates", FILES["arrival_rates"].replace(".", ","), "decimal comma"),
-        ("travel_times", None, "No travel times"),
         ("travel_times", "from,1,2\n1,4,5\n", 'no times to these atoms: "03"'),
         ("travel_times", FILES["travel_times"] + "Sé,1,2,3\n", "already has its times"),
         ("travel_times", "from,to,time\n1,1,4\n1,2,5\n1,3,6\n3,1,7\n3,3,8\n", 'no time from "03" to "02"'),

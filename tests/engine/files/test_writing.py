@@ -22,7 +22,8 @@ from engine.files import (
     workbook_bytes,
     write_csv,
 )
-from engine.study import Atom, Placement, Priority, Station, Study, Unit
+from engine.study import Atom, Period, Placement, Priority, Station, Study, TravelEstimate, Unit
+from engine.study.observed import Observed
 from tests.cities import awkward_city, case
 
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1", " =1", '=HYPERLINK("x")']
@@ -84,6 +85,25 @@ def studies(draw):
     atom_ids, station_ids, types = ids(), ids(), ids()
     label, home = st.just("") | names, st.none() | st.sampled_from(atom_ids)
     priorities = [Priority(name, draw(st.sampled_from([(), (tuple(types),)]))) for name in ids()]
+
+    def fleet():
+        return Placement(
+            Unit(id_, draw(st.sampled_from(types)), draw(st.sampled_from(station_ids)), draw(amounts) or 1)
+            for id_ in ids(0)
+        )
+
+    own_fleets = draw(st.booleans())
+    periods = [
+        Period(
+            name,
+            3 if (listed := draw(st.booleans())) else draw(st.sampled_from([1.234, 40, 56])),
+            grid(atom_ids, priorities),
+            grid(station_ids, atom_ids) if draw(st.booleans()) else None,
+            fleet() if own_fleets else None,
+            (at, at + 24, at + 160) if listed else (),
+        )
+        for at, name in enumerate(ids(0))
+    ]
     return Study(
         name=draw(label),
         atoms=[Atom(id_, draw(label), *point(), draw(st.none() | amounts)) for id_ in atom_ids],
@@ -91,19 +111,19 @@ def studies(draw):
         priorities=priorities,
         calls_per_hour=grid(atom_ids, priorities),
         travel_minutes=grid(station_ids, atom_ids),
-        fleet=Placement(
-            Unit(id_, draw(st.sampled_from(types)), draw(st.sampled_from(station_ids)), draw(amounts) or 1)
-            for id_ in ids(0)
-        ),
-    )
+        fleet=fleet(),
+        travel_estimate=draw(st.sampled_from([None, TravelEstimate(), TravelEstimate(41.234, 1, tuple(station_ids))])),
+        observed=draw(st.sampled_from([None, Observed(860, 72.5, hourly_calls=(1.5, None))])),
+    ).with_periods(periods)
 
 
 @given(studies())
-@settings(max_examples=200, deadline=None, derandomize=True, database=None)
+@settings(max_examples=120, deadline=None, derandomize=True, database=None)
 def test_any_study_reads_back(study):
     files = study_files(study)
     assert read_study(files).require_study() == study
-    for name in files.keys() - {"study.toml"}:
+    assert len(set(map(str.lower, files))) == len(files)
+    for name in files.keys() - {"study.toml", "observed.json"}:
         for row in csv.reader(io.StringIO(files[name].decode("utf-8-sig"), newline="")):
             assert not any(cell.startswith(("=", "+", "@", "\t", "-A")) for cell in row)
 

@@ -1,0 +1,51 @@
+"""Travel times estimated from coordinates."""
+
+from collections.abc import Sequence
+from math import isfinite
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.geography.sphere import area_km2, atom_points, atom_shapes, distance_km, given_points, locate, spacing_km
+from engine.messages import _, quoted
+from engine.study import Atom, Station, TravelEstimate
+
+
+def estimate_travel(atoms: Sequence[Atom], stations: Sequence[Station], estimate: TravelEstimate) -> Floats:
+    """Minutes as stations × atoms: the great-circle distance, times the detour, at the speed.
+
+    Calls come from all over an atom, so a station is no nearer to its own atom than the centre of a disc of that
+    area is to the disc's points: two thirds of the radius. Without a polygon, the area is the squared spacing.
+    """
+    if not all(isfinite(value) and value > 0 for value in (estimate.speed_kmh, estimate.detour)):
+        raise InputError(_("The speed and the detour factor must be above 0, such as 35 km/h and 1.3."))
+    ends, starts = atom_points(atoms), given_points(stations)
+    if lost := [atom.id for atom, point in zip(atoms, ends, strict=True) if np.isnan(point).any()]:
+        sentence = _(
+            "Travel times cannot be estimated, since these atoms have no coordinates: {atoms}. "
+            "Give their latitude and longitude, or a table of travel times.",
+            atoms=quoted(lost),
+        )
+        raise InputError(sentence)
+    index = {atom.id: at for at, atom in enumerate(atoms)}
+    homes = np.array([index.get(station.atom or station.id, -1) for station in stations], dtype=np.int64)
+    unknown = np.isnan(starts).any(axis=1)
+    if lost := [stations[at].id for at in np.flatnonzero(unknown & (homes < 0)).tolist()]:
+        sentence = _(
+            "Travel times cannot be estimated, since these stations have no coordinates: {stations}. "
+            "Give their latitude and longitude, or the atom that each lies in.",
+            stations=quoted(lost),
+        )
+        raise InputError(sentence)
+    if not atoms:
+        return np.zeros((len(stations), 0))
+    starts[unknown] = ends[homes[unknown]]
+    if (homes < 0).any():
+        homes[homes < 0] = locate(starts[homes < 0], atoms)[0]
+    areas = area_km2(atom_shapes(atoms))
+    areas = np.where(np.isnan(areas), spacing_km(ends) ** 2, areas)
+    km = distance_km(starts[:, None], ends[None])
+    own = np.arange(len(stations)), homes
+    km[own] = np.maximum(km[own], 2 / 3 * np.sqrt(areas[homes] / np.pi))
+    return km * estimate.detour / estimate.speed_kmh * 60
