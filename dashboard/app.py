@@ -1,30 +1,43 @@
 """The script that Streamlit runs for every click."""
 
-import os
 from importlib.resources import files
 
 import streamlit as st
 
-from dashboard import navigation, ui
+from dashboard import navigation, tabs, ui
 from dashboard.session import Session
-from engine import load_study
-
-FIRST_SAMPLE = "bauru"
+from engine.messages import _
 
 
 def main() -> None:
     st.set_page_config(page_title="Ambuplan", page_icon="🚑", layout="wide")
     st.html(f"<style>{files('dashboard').joinpath('style.css').read_text(encoding='utf-8')}</style>")
-    if "session" not in st.session_state:
-        st.session_state["session"] = Session(load_study(os.environ.get("AMBUPLAN_STUDY", FIRST_SAMPLE)))
-    session = ui.current()
+    session = tabs.attach()
+    tab_id = st.session_state["tab_id"]
     page = st.navigation(list(navigation.pages().values()), position="top")
     # Always present, so that the elements after it keep their places and the map is not rebuilt.
-    with st.container(key="notices"):
-        for kind, text in session.notices:
+    top = st.container(key="notices")
+    try:
+        page.run()
+    finally:
+        tabs.save(session, tab_id)
+    with top:
+        _notices(session)
+
+
+def _notices(session: Session) -> None:
+    for kind, text in session.notices:
+        if kind == "success":
+            st.toast(ui.md(text))
+        else:
             ui.alert(text, kind)
-    page.run()
     session.notices.clear()
+    if session.is_outdated:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ui.alert(
+                _("Another tab has changed or deleted this study. Edits made here will be saved as a copy."), "warning"
+            )
+            st.button(_("Load the latest"), on_click=ui.guarded(session.open, session.study_id))
 
 
 main()

@@ -16,6 +16,7 @@ def pages() -> dict[str, Any]:
         "data": (_("Data"), "database"),
         "ranking": (_("Ranking"), "leaderboard"),
         "concentration": (_("Concentration"), "scatter_plot"),
+        "recommend": (_("Recommend"), "lightbulb"),
     }
     return {
         name: st.Page(_shown(name), title=title, icon=f":material/{icon}:", url_path=name, default=name == "map")
@@ -33,6 +34,11 @@ def go_to(name: str) -> None:
 
 def put_on_map(placement: Placement, scenario: Scenario | None = None) -> None:
     ui.current().try_out(placement, scenario)
+    go_to("map")
+
+
+def open_study(study_id: str) -> None:
+    ui.current().open(study_id)
     go_to("map")
 
 

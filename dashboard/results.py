@@ -4,6 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from engine.study.health import health_warnings
+
 import engine
 from dashboard.jobs import JOBS, Job
 from dashboard.session import RankingSettings, Session
@@ -13,6 +15,7 @@ from engine.ranking import Space, standard_scenarios
 from engine.study import AS_STORED
 
 evaluation = lru_cache(maxsize=256)(engine.evaluate)
+health = lru_cache(maxsize=16)(health_warnings)
 
 
 @dataclass(frozen=True)

@@ -96,6 +96,33 @@ def attribute(widget: Callable[..., Any], label: str, owner: object, name: str, 
     bound(widget, label, name, getattr(owner, name), lambda value: setattr(owner, name, value), **options)
 
 
+def tabs(key: str, parts: Mapping[str, Callable[[Session], None]], first: str | None = None) -> None:
+    """Only the open tab's part is run."""
+    session = current()
+    made = st.tabs(list(parts), default=first, key=f"tabs_{key}_{session.language}", on_change="rerun")
+    for tab, part in zip(made, parts.values(), strict=True):
+        if tab.open:
+            with tab, refusals():
+                part(session)
+
+
+def remembered(widget: Callable[..., Any], label: str, key: str, default: Value, **options: Any) -> Value:
+    """A widget whose value lasts, on any page, until another study is opened."""
+    memory = current().memory
+    value: Value = memory.get(key, default)
+    if "options" in options:
+        allowed = list(options["options"])
+        value = (
+            [item for item in value if item in allowed]
+            if isinstance(value, list)
+            else value
+            if value in allowed
+            else default
+        )  # type: ignore[assignment]
+    bound(widget, label, key, value, lambda new: memory.update({key: new}), **options)
+    return value
+
+
 def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **options: Any) -> Any:
     """`formats` gives columns a number of decimals, as ".1f" or ".0%"."""
     frame, config = frame.copy(), options.pop("column_config", {})

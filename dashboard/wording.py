@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 
 from engine import Placement, Position, Scenario, Study
-from engine.messages import _, number, ordinal, plural
+from engine.messages import _, number, ordinal, plural, quoted
 from engine.ranking import Correlation
-from engine.study import UNLIMITED, Discipline, Dispatch, QueueCapacity, natural_order
+from engine.study import UNLIMITED, Discipline, Dispatch, QueueCapacity, TravelEstimate, natural_order
 
 
 def minutes(value: float) -> str:
@@ -50,6 +50,19 @@ def scenario_label(study: Study, scenario: Scenario) -> str:
     if scenario.discipline:
         parts.append(discipline_labels()[scenario.discipline].lower())
     return ", ".join(parts)
+
+
+def estimate_sentence(estimate: TravelEstimate) -> str:
+    if estimate.places:
+        return _(
+            "The travel times of {places} are estimates, fitted to the study's other times.",
+            places=quoted(estimate.places),
+        )
+    return _(
+        "Travel times are estimates, not measurements: distance at {speed:g} km/h, with a detour factor of {detour:g}.",
+        speed=estimate.speed_kmh,
+        detour=estimate.detour,
+    )
 
 
 def rank_label(position: Position) -> str:

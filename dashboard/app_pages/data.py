@@ -2,15 +2,38 @@
 
 import streamlit as st
 
-from dashboard import ui
-from dashboard.panels import fleet, overview, upload
+from dashboard import navigation, ui
+from dashboard.panels import editing, header, library, overview, upload
+from dashboard.session import Session
 from engine.messages import _
 
 
 def show() -> None:
     session = ui.current()
-    st.title(_("Your city's data"), anchor=False)
-    upload.show(session)
-    ui.heading(_("Open now: {study}", study=session.study.name))
-    overview.show(session.study)
-    fleet.show(session)
+    top = st.container()
+    parts = {
+        _("Load a city"): upload.show,
+        _("Import a call log"): _import_calls,
+        _("Check"): _check,
+        _("Edit"): editing.show,
+        _("Studies and plans"): library.show,
+    }
+    # Another study brings new tabs, opened where its next step is.
+    first = _("Load a city") if session.stored.fleet.units else _("Edit")
+    first = session.memory.setdefault(f"first_tab_{session.language}", first)
+    ui.tabs(f"data_{session.study_id}", parts, first)
+    with top, header.show(session, _("Data: {study}", study=session.stored.name)):
+        navigation.link("map", _("Go to the map"))
+
+
+def _import_calls(session: Session) -> None:
+    from dashboard.panels import call_import
+
+    call_import.show(session)
+
+
+def _check(session: Session) -> None:
+    from dashboard.panels import observed
+
+    overview.show(session.study if session.period else session.stored)
+    observed.show(session)

@@ -3,14 +3,14 @@
 import streamlit as st
 
 from dashboard import results, ui
-from dashboard.panels import board, dispatch, figures, toolbar
+from dashboard.panels import board, dispatch, figures, header, toolbar
 from engine import AmbuplanError
 from engine.messages import _
 
 
 def show() -> None:
     session = ui.current()
-    toolbar.show(session)
+    top = header.show(session, session.study.name)
     result, refusal = None, ""
     try:
         result = results.evaluation(session.study, session.placement, session.scenario)
@@ -28,7 +28,12 @@ def show() -> None:
             ui.alert(
                 _("There are no ambulances yet. Use Add, above the map, or enter the fleet on the Data page."), "info"
             )
+    # Drawn after the figures, which are what someone who has just dropped an ambulance is waiting for.
+    toolbar.show(session, top)
     if result:
         dispatch.show(result)
+    if warnings := results.health(session.stored):
+        with st.expander(_("Warnings about the data ({count:,})", count=len(warnings)), icon=":material/warning:"):
+            ui.say("\n\n".join(warnings))
     if session.study.about:
         ui.note(session.study.about)

@@ -3,15 +3,14 @@
 import streamlit as st
 
 from dashboard import results, ui
-from dashboard.panels import ranking_list, ranking_settings, ranking_why, scenario
+from dashboard.panels import header, ranking_list, ranking_settings, ranking_why, scenario
 from engine import GeneralRanking, Ranking
 from engine.messages import _
 
 
 def show() -> None:
     session = ui.current()
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.title(_("Which placements are best?"), anchor=False, width="stretch")
+    with header.show(session, _("Which placements are best?")):
         all_scenarios = st.toggle(
             _("All six scenarios"),
             key="all_scenarios",

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dashboard import ui
+from dashboard import results, ui, wording
 from engine import Study
 from engine.messages import _
 
@@ -22,6 +22,13 @@ def show(study: Study) -> None:
             high=study.travel_minutes.max(),
         )
     )
+    warnings = results.health(study)
+    for warning in warnings:
+        ui.alert(warning, "warning")
+    if study.travel_estimate:
+        ui.alert(wording.estimate_sentence(study.travel_estimate), "info")
+    if not warnings:
+        ui.note(_("The health check found nothing implausible."))
     rates = {_("Calls an hour, {priority}", priority=p.name): calls[:, at] for at, p in enumerate(study.priorities)}
     labels = list(study.station_labels.values())
     frame = pd.DataFrame(

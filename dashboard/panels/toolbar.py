@@ -1,6 +1,7 @@
 """The buttons above the map."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard import glossary, ui
 from dashboard.panels import scenario
@@ -13,9 +14,8 @@ from engine.study import natural_order
 USUAL_SERVICE_MINUTES = 60.0
 
 
-def show(session: Session) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="toolbar"):
-        st.title(ui.md(session.study.name), anchor=False, width="stretch")
+def show(session: Session, row: DeltaGenerator) -> None:
+    with row:
         st.button(_("Undo"), icon=":material/undo:", on_click=ui.guarded(session.undo), disabled=not session.history)
         st.button(
             _("Reset"),
@@ -30,12 +30,7 @@ def show(session: Session) -> None:
             _remove(session)
         scenario.show(session)
         with st.popover(_("Save"), icon=":material/save:", key="save_menu"):
-            st.button(
-                _("Make this today's placement"),
-                help=_("Changes are then measured from it."),
-                on_click=ui.guarded(lambda: session.make_today(session.placement)),
-                disabled=session.placement == session.study.fleet,
-            )
+            _save(session)
         with st.popover(_("View"), icon=":material/layers:", key="view_menu"):
             labels = shade_labels()
             ui.attribute(st.radio, _("Colour the atoms by"), session, "shade", options=labels, format_func=labels.get)
@@ -77,3 +72,16 @@ def _remove(session: Session) -> None:
         session.try_out(session.placement.remove(st.session_state["remove_unit"]))
 
     st.button(_("Remove ambulance"), type="primary", on_click=ui.guarded(remove))
+
+
+def _save(session: Session) -> None:
+    with st.form("save_plan", border=False, clear_on_submit=True):
+        st.text_input(_("Name of the plan"), key="plan_name", max_chars=100)
+        save = ui.guarded(lambda: session.save_plan(st.session_state["plan_name"]))
+        st.form_submit_button(_("Save as a plan"), type="primary", on_click=save, disabled=not session.placement.units)
+    st.button(
+        _("Make this today's placement"),
+        help=_("Changes are then measured from it."),
+        on_click=ui.guarded(lambda: session.make_today(session.placement)),
+        disabled=session.placement == session.study.fleet,
+    )

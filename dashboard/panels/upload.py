@@ -1,4 +1,8 @@
-"""Uploading a city: the files, the questions that they raise, and what was read."""
+"""Uploading a city, or one table of the open one: the files, the questions that they raise, and what was read."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
 
 import streamlit as st
 
@@ -6,45 +10,76 @@ from dashboard import navigation, ui
 from dashboard.panels import overview
 from dashboard.panels.questions import answers, ask
 from dashboard.session import Session
-from engine import Study, load_study, sample_names
+from engine import Study, sample_names
 from engine.files import Reading, read_study, template_files
+from engine.files.replacement import read_replacement
 from engine.files.writer import zipped
 from engine.messages import _
 
+Reader = Callable[[dict[str, bytes], dict[str, str]], Reading]
+_rounds = count()
+
 
 def show(session: Session) -> None:
-    round_ = st.session_state.setdefault("upload_round", 0)
-    uploads = st.file_uploader(
-        _("Your atoms, arrival rates and travel times, and the fleet if you have it"),
-        accept_multiple_files=True,
-        key=f"upload_{round_}",
-        help=_("CSV or Excel files, or a zip of them. The templates show the simplest form."),
+    ui.say(
+        _(
+            "Drop in what you have, all together: your zones, their calls, and travel times or coordinates. Stations "
+            "and the fleet can come as files too, or be entered afterwards. The open study is not changed."
+        )
     )
+    study = _uploaded(session, "city", _("CSV, Excel, GeoJSON, GeoPackage, KML or zip files"), read_study)
+    if study:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.text_input(_("Name of the study"), study.name, key=f"upload_name_{study.name}", width=320)
+            st.button(_("Use this city"), type="primary", on_click=ui.guarded(_use, session, study))
+        overview.show(study)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        ui.download(_("Download templates"), lambda: zipped(template_files()), "ambuplan templates", ".zip")
+        st.caption(_("Or open a sample:"), width="content")
+        names = session.workspace.studies()
+        for sample in sample_names():
+            st.button(ui.md(names[sample]), key=f"sample_{sample}", on_click=ui.guarded(navigation.open_study, sample))
+
+
+def show_replacement(session: Session, role: str) -> None:
+    def use(study: Study) -> None:
+        session.change_study(study)
+        del session.memory[f"upload_{role}"]
+
+    with st.expander(_("Replace this table from a file"), icon=":material/upload:"):
+        study = _uploaded(
+            session,
+            role,
+            _("A CSV or Excel file"),
+            lambda files, choices: read_replacement(session.stored, role, files, choices),
+        )
+        if study:
+            st.button(_("Replace the table"), type="primary", on_click=ui.guarded(use, study))
+            overview.show(study)
+
+
+def _uploaded(session: Session, name: str, label: str, read: Reader) -> Study | None:
+    memory = session.memory.setdefault(f"upload_{name}", {"round": next(_rounds)})
+    uploads = st.file_uploader(label, accept_multiple_files=True, key=f"upload_{memory['round']}", max_upload_size=200)
     if not uploads:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            ui.download(_("Download templates"), lambda: zipped(template_files()), "ambuplan templates", ".zip")
-            for name in sample_names():
-                st.button(ui.md(_sample(name).name), on_click=session.open, args=(_sample(name),))
-        return
-    prefix = f"choice_{round_}_"
-    choices = answers(prefix)
-    key = (tuple(upload.file_id for upload in uploads), tuple(sorted(choices.items())))
-    if st.session_state.get("reading", (None,))[0] != key:
-        st.session_state["reading"] = key, read_study({file.name: file.getvalue() for file in uploads}, choices)
-    reading: Reading = st.session_state["reading"][1]
-    ask(reading, prefix)
-    if reading.study:
-        st.button(_("Use this city"), type="primary", on_click=ui.guarded(_use, session, reading.study))
-        overview.show(reading.study)
+        return None
+    if len({file.name for file in uploads}) < len(uploads):
+        ui.alert(_("Two files have the same name, and the later one is used."), "info")
+    files = tuple(file.file_id for file in uploads)
+    # Answers were given about particular files, and must not be applied unseen to others.
+    if memory.get("files") != files:
+        memory.update(files=files, prefix=f"choice_{next(_rounds)}_")
+    choices = answers(memory["prefix"])
+    if memory.get("read") != (key := (files, choices, session.revision, session.language)):
+        with st.spinner(_("Reading…")):
+            memory.update(reading=read({file.name: file.getvalue() for file in uploads}, choices), read=key)
+    reading: Reading = memory["reading"]
+    ask(reading, memory["prefix"])
+    return reading.study
 
 
 def _use(session: Session, study: Study) -> None:
-    session.open(study)
-    st.session_state["upload_round"] += 1
+    name = st.session_state.get(f"upload_name_{study.name}", "").strip()
+    session.add_study(replace(study, name=name or study.name))
     if study.fleet.units:
         navigation.go_to("map")
-
-
-@st.cache_resource
-def _sample(name: str) -> Study:
-    return load_study(name)

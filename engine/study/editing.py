@@ -1,27 +1,177 @@
-"""Changes to a study that touch several of its parts at once. Each returns a new study."""
+"""Changes to a study that touch several of its parts at once. Each returns a new study.
+
+Where a list is replaced, `origins` gives for each new item its position in the old list, or None if it is new.
+"""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import InputError
-from engine.messages import _
+from engine.messages import _, quoted
+from engine.study.parts import Atom, Priority, Station
+from engine.study.periods import Period, longest
+from engine.study.placement import Placement
 from engine.study.study import Study
 
+Origins = Sequence[int | None]
 
-def with_more_units(study: Study, unit_type: str, count: int, service_minutes: float) -> Study:
+
+def has_own_fleets(study: Study) -> bool:
+    return any(period.fleet is not None for period in study.periods)
+
+
+def with_fleet(study: Study, fleet: Placement, period: str | None = None) -> Study:
+    """Where the periods share one fleet, it changes for all of them."""
+    if not has_own_fleets(study):
+        return replace(study, fleet=fleet)
+    return _with_period(study, period or longest(study.periods).name, fleet=fleet)
+
+
+def with_own_fleets(study: Study, wanted: bool) -> Study:
+    """Give each period a copy of the fleet, or make them all share the longest period's."""
+    return study.with_periods(
+        replace(period, fleet=study.in_period(period.name).fleet if wanted else None) for period in study.periods
+    )
+
+
+def with_rates(study: Study, calls_per_hour: Floats, period: str | None = None) -> Study:
+    return (
+        replace(study, calls_per_hour=calls_per_hour)
+        if period is None
+        else _with_period(study, period, calls_per_hour=calls_per_hour)
+    )
+
+
+def with_travel(study: Study, minutes: Floats, period: str | None = None) -> Study:
+    return (
+        replace(study, travel_minutes=minutes)
+        if period is None
+        else _with_period(study, period, travel_minutes=minutes)
+    )
+
+
+def with_scaled_atom(study: Study, atom: str, factor: float) -> Study:
+    """In every priority and period."""
+    factors = np.where(np.arange(len(study.atoms)) == study.atom_index[atom], factor, 1.0)
+    return transformed(study, rates=lambda rates: rates * factors[:, None])
+
+
+def with_more_units(
+    study: Study, unit_type: str, count: int, service_minutes: float, period: str | None = None
+) -> Study:
     """A first guess at where new units wait: in proportion to the calls that each station is nearest to."""
-    calls = np.bincount(study.travel_minutes.argmin(axis=0), study.calls_per_hour.sum(axis=1), len(study.stations))
-    fleet = study.fleet
+    city = study.in_period(period)
+    calls = np.bincount(city.travel_minutes.argmin(axis=0), city.calls_per_hour.sum(axis=1), len(city.stations))
+    fleet = city.fleet
     for _unit in range(count):
         taken = Counter(unit.station for unit in fleet)
         claims = {
             station.id: rate / (taken[station.id] + 0.5)
-            for station, rate in zip(study.stations, calls.tolist(), strict=True)
+            for station, rate in zip(city.stations, calls.tolist(), strict=True)
             if station.capacity is None or taken[station.id] < station.capacity
         }
         if not claims:
             raise InputError(_("Every station is full. Raise a capacity or add a station."))
         fleet = fleet.add(unit_type, max(claims, key=claims.__getitem__), service_minutes)
-    return replace(study, fleet=fleet)
+    return with_fleet(study, fleet, period)
+
+
+def with_priorities(study: Study, priorities: Sequence[Priority], origins: Origins) -> Study:
+    """A new priority has no calls."""
+    return transformed(study, rates=lambda rates: _picked(rates.T, origins).T, priorities=tuple(priorities))
+
+
+def with_calendar(study: Study, periods: Sequence[tuple[str, float]], origins: Origins) -> Study:
+    """`periods` are names and hours a week. A new period starts with the week's mean rates."""
+    changed = []
+    for (name, hours), origin in zip(periods, origins, strict=True):
+        old = Period(name, hours, study.calls_per_hour) if origin is None else study.periods[origin]
+        changed.append(
+            replace(old, name=name, hours_per_week=hours, hours=old.hours if hours == old.hours_per_week else ())
+        )
+    return study.with_periods(changed)
+
+
+def with_atoms(
+    study: Study, atoms: Sequence[Atom], origins: Origins, new_times: Callable[[Floats], Floats] | None = None
+) -> Study:
+    """A new atom has no calls. `new_times` turns a matrix into the columns of the new atoms."""
+    renamed = {study.atoms[at].id: atom.id for atom, at in zip(atoms, origins, strict=True) if at is not None}
+    stations = []
+    for station in study.stations:
+        home = renamed.get(station.atom or station.id)
+        stations.append(replace(station, atom=None if home == station.id and station.atom is None else home))
+    return transformed(
+        study,
+        rates=lambda rates: _picked(rates, origins),
+        travel=lambda minutes: _picked(minutes.T, origins, new_times(minutes).T if new_times else None).T,
+        atoms=tuple(atoms),
+        stations=tuple(stations),
+    )
+
+
+def with_stations(
+    study: Study, stations: Sequence[Station], origins: Origins, new_times: Callable[[Floats], Floats] | None = None
+) -> Study:
+    """Units follow a station whose id changes. `new_times` turns a matrix into the rows of the new stations."""
+    renamed = {
+        study.stations[at].id: station.id for station, at in zip(stations, origins, strict=True) if at is not None
+    }
+
+    def followed(fleet: Placement) -> Placement:
+        if stranded := [unit for unit in fleet if unit.station not in renamed]:
+            raise InputError(
+                _(
+                    'Station "{station}" cannot be removed while ambulances wait there. Move {units} first.',
+                    station=study.station_labels[stranded[0].station],
+                    units=quoted(unit.id for unit in stranded),
+                )
+            )
+        return Placement(replace(unit, station=renamed[unit.station]) for unit in fleet)
+
+    return transformed(
+        study,
+        travel=lambda minutes: _picked(minutes, origins, new_times(minutes) if new_times else None),
+        fleet=followed,
+        stations=tuple(stations),
+    )
+
+
+def transformed(
+    study: Study,
+    rates: Callable[[Floats], Floats] = lambda rates: rates,
+    travel: Callable[[Floats], Floats] = lambda minutes: minutes,
+    fleet: Callable[[Placement], Placement] = lambda fleet: fleet,
+    **changes: Any,
+) -> Study:
+    """Apply the same change to the study's own tables and to each period's."""
+    periods = [
+        replace(
+            period,
+            calls_per_hour=rates(period.calls_per_hour),
+            travel_minutes=None if period.travel_minutes is None else travel(period.travel_minutes),
+            fleet=None if period.fleet is None else fleet(period.fleet),
+        )
+        for period in study.periods
+    ]
+    own = {"calls_per_hour": rates(study.calls_per_hour), "travel_minutes": travel(study.travel_minutes)}
+    return study.with_periods(periods, **own, fleet=fleet(study.fleet), **changes)
+
+
+def _with_period(study: Study, name: str, **changes: Any) -> Study:
+    changed = study.period(name)
+    return study.with_periods(replace(period, **changes) if period is changed else period for period in study.periods)
+
+
+def _picked(rows: Floats, origins: Origins, new_rows: Floats | None = None) -> Floats:
+    picked = np.zeros((len(origins), rows.shape[1]))
+    is_new = np.array([origin is None for origin in origins], dtype=bool)
+    picked[~is_new] = rows[[origin for origin in origins if origin is not None]]
+    if new_rows is not None:
+        picked[is_new] = new_rows
+    return picked

@@ -72,6 +72,19 @@ class Placement:
         removed = self.unit(unit_id)
         return Placement(unit for unit in self if unit is not removed)
 
+    def rebased(self, old: "Placement", new: "Placement") -> "Placement":
+        """The moves, additions and removals that lead from `old` to this placement, made to `new` instead."""
+        was, now = ({unit.id: unit for unit in placement} for placement in (old, self))
+        kept = [
+            replace(unit, station=now[unit.id].station)
+            if unit.id in was and now[unit.id].station != was[unit.id].station
+            else unit
+            for unit in new
+            if unit.id in now or unit.id not in was
+        ]
+        taken = {*was, *(unit.id for unit in kept)}
+        return Placement([*kept, *(unit for unit in self if unit.id not in taken)])
+
     def records(self) -> list[dict[str, str]]:
         """The form that the commands print as JSON."""
         return [{"unit": unit.id, "type": unit.type, "station": unit.station} for unit in self]

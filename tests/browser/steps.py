@@ -48,3 +48,24 @@ def downloaded(page: Page, button: str):
     with page.expect_download() as download:
         page.get_by_role("button", name=button).click()
     return download.value.path()
+
+
+def open_part(page: Page, name: str) -> None:
+    """A tab of the page, or one of a row of choices."""
+    page.get_by_role("tab", name=name).or_(page.get_by_role("radio", name=name, exact=True)).first.click()
+    settle(page)
+
+
+def type_in_cell(page: Page, x: float, row: int, text: str) -> None:
+    """In the first table of the page. `x` is in pixels from its left edge, and rows count from 0."""
+    box = page.get_by_test_id("stDataFrame").first.bounding_box()
+    editor = page.locator(".gdg-input")
+    for _click in range(4):  # the first selects the cell, unless it is selected already
+        if not editor.count():
+            page.mouse.click(box["x"] + x, box["y"] + 33 * (row + 1.5), delay=60)
+            page.wait_for_timeout(500)
+    editor.fill(text)
+    page.wait_for_timeout(200)
+    page.keyboard.press("Enter")
+    page.wait_for_timeout(400)
+    settle(page)

@@ -76,7 +76,6 @@ def test_the_map_and_its_figures_fit_a_laptop_screen_and_follow_the_scenario(ser
     open_map(page, server.url)
     open_page(page, "Data")
     click(page, "SAMU Bauru")
-    open_page(page, "Map")
     expect(headline(page, "rank")).to_have_text("64th of 792")
     board = page.locator(".st-key-board").bounding_box()
     assert board["y"] + board["height"] <= 768

@@ -135,7 +135,8 @@ class Board {
     const hintBoxes = this.stations.showHints(this.#heldHints(), boxes, view);
     this.stations.label([...boxes, ...hintBoxes], new Set(markers.map(({ station }) => station.id)), view);
     frame.root.classList.toggle("amb-holding", Boolean(hand.held));
-    frame.howTo.textContent = hand.held ? words.howToPlace : pickPoints ? words.howToPoint : words.howTo;
+    const idle = pickPoints ? words.howToPoint : markers.length ? words.howTo : "";
+    frame.howTo.textContent = hand.held ? words.howToPlace : idle;
     hand.refresh();
   }
 
