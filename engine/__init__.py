@@ -3,6 +3,7 @@
 from engine.errors import AmbuplanError, Cancelled, InputError, OverloadError, TooLargeError
 from engine.files import load_placement, load_study, sample_names, save_study
 from engine.hypercube import Evaluation, evaluate
+from engine.location import Goal, LocationSettings, SearchSettings, best_moves, locate, optimize, size_fleet, two_stages
 from engine.ranking import (
     Concentration,
     GeneralRanking,
@@ -25,8 +26,10 @@ __all__ = [
     "Concentration",
     "Evaluation",
     "GeneralRanking",
+    "Goal",
     "IndexSettings",
     "InputError",
+    "LocationSettings",
     "Model",
     "OverloadError",
     "Period",
@@ -36,19 +39,25 @@ __all__ = [
     "Ranking",
     "Restrictions",
     "Scenario",
+    "SearchSettings",
     "Station",
     "Study",
     "TooLargeError",
     "Unit",
+    "best_moves",
     "concentration",
     "dea",
     "evaluate",
     "load_placement",
     "load_study",
+    "locate",
+    "optimize",
     "placement_space",
     "rank",
     "rank_scenarios",
     "ranking_table",
     "sample_names",
     "save_study",
+    "size_fleet",
+    "two_stages",
 ]

@@ -1,22 +1,25 @@
 """The read-only maps. They need no network: the atoms are their own background."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from html import escape
 from math import cos, log2, radians, sqrt
 from typing import Any
 
-import numpy as np
 import pydeck
 import streamlit as st
 from pydeck.types import String
 
+from dashboard.charts.curves import arrow, bowed
 from dashboard.colours import DIVERGING, NO_VALUE, Rgb, Scale, to_rgb, type_styles
-from engine import Concentration, Evaluation, Study
+from dashboard.comparison import move_sentence
+from engine import Concentration, Evaluation, Placement, Study
 from engine.geography import map_layout
+from engine.location import Move
 from engine.messages import _
 
 HEIGHT = 460
+NARROWEST = 520
 MOST_LINES = 600
 MOST_LABELS = 30
 INK = (28, 37, 48)
@@ -25,13 +28,11 @@ NO_BASE_MAP = 'data:application/json,{"version":8,"sources":{},"layers":[]}'
 RHO_SCALE = Scale(-0.6, 0.6, DIVERGING, "+.1f")
 
 
-def show(layers: Sequence[pydeck.Layer], study: Study, description: str, width: int = 620) -> None:
-    """`width` is the narrowest that the map is likely to be, in pixels."""
+def show(layers: Sequence[pydeck.Layer], study: Study, description: str) -> None:
     layout = map_layout(study)
     west, south, east, north = layout.bounds
-    latitude = (south + north) / 2
-    degrees_a_pixel = max((east - west) / width, (north - south) / cos(radians(latitude)) / HEIGHT, 1e-7) * 1.1
-    view = pydeck.ViewState(latitude=latitude, longitude=(west + east) / 2, zoom=log2(360 / 512 / degrees_a_pixel))
+    zoom = log2(360 / 512 / _degrees_a_pixel(study))
+    view = pydeck.ViewState(latitude=(south + north) / 2, longitude=(west + east) / 2, zoom=zoom)
     deck = pydeck.Deck(list(layers), initial_view_state=view, map_style=NO_BASE_MAP, tooltip={"text": "{tip}"})
     st.pydeck_chart(deck, height=HEIGHT, alt=description)
     if layout.schematic:
@@ -70,7 +71,9 @@ def atoms_layer(study: Study, colours: Sequence[Rgb] | None = None, tips: Sequen
     )
 
 
-def stations_layers(study: Study, dots: Mapping[str, tuple[Rgb, float, str]]) -> list[pydeck.Layer]:
+def stations_layers(
+    study: Study, dots: Mapping[str, tuple[Rgb, float, str]], named: Collection[str | None] | None = None
+) -> list[pydeck.Layer]:
     """`dots` gives stations a colour, a radius in pixels and a tooltip."""
     points = map_layout(study).station_points
     rows = [
@@ -78,12 +81,12 @@ def stations_layers(study: Study, dots: Mapping[str, tuple[Rgb, float, str]]) ->
             "at": points[station],
             "colour": colour,
             "radius": radius,
-            "offset": [0, -radius - 9],
-            "name": plain(study.station_labels[station]),
+            "name": plain(shorten(study.station_labels[station])) if named is None or station in named else "",
             "tip": plain(f"{study.station_labels[station]}: {tip}"),
         }
         for station, (colour, radius, tip) in dots.items()
     ]
+    labelled = _uncrowded([row for row in rows if row["name"]], _degrees_a_pixel(study))
     circles = pydeck.Layer(
         "ScatterplotLayer",
         rows,
@@ -99,7 +102,7 @@ def stations_layers(study: Study, dots: Mapping[str, tuple[Rgb, float, str]]) ->
     )
     names = pydeck.Layer(
         "TextLayer",
-        rows if len(rows) <= MOST_LABELS else [],
+        labelled if len(labelled) <= MOST_LABELS else [],
         id="names",
         get_position="at",
         get_text="name",
@@ -126,13 +129,6 @@ def paths_layer(rows: list[dict[str, Any]]) -> pydeck.Layer:
         joint_rounded=True,
         pickable=True,
     )
-
-
-def bowed(start: tuple[float, float], end: tuple[float, float], bow: float = 0.12) -> list[list[float]]:
-    """A curve, so that the way there and the way back do not hide each other."""
-    a, b, t = complex(*start), complex(*end), np.linspace(0, 1, 13)
-    curve = a + (b - a) * (t + 4j * bow * t * (1 - t))
-    return list(np.column_stack([curve.real, curve.imag]).round(6).tolist())
 
 
 def dispatch_layers(result: Evaluation, only_unit: str | None = None) -> list[pydeck.Layer]:
@@ -175,6 +171,27 @@ def dispatch_layers(result: Evaluation, only_unit: str | None = None) -> list[py
     return [atoms_layer(study), paths_layer(lines), *stations_layers(study, dots)]
 
 
+def move_layers(study: Study, placement: Placement, moves: Sequence[Move]) -> list[pydeck.Layer]:
+    """An arrow for each move. Stations that lose all their units are hollow."""
+    layout, styles = map_layout(study), type_styles(study, placement.types)
+    rows = [
+        {"path": path, "colour": styles[move.type].rgb, "width": 3, "tip": plain(move_sentence(study, move))}
+        for move in moves
+        if move.origin and move.destination
+        for path in arrow(layout.station_points[move.origin], layout.station_points[move.destination], layout.bounds)
+    ]
+    dots = {move.origin: ((255, 255, 255), 5.0, _("none left")) for move in moves if move.origin}
+    for station in dict.fromkeys(unit.station for unit in placement):
+        units = [unit for unit in placement if unit.station == station]
+        dots[station] = (
+            styles[units[0].type].rgb,
+            5.0 + 1.5 * sqrt(len(units) - 1),
+            ", ".join(unit.id for unit in units),
+        )
+    named = {station for move in moves for station in (move.origin, move.destination)}
+    return [atoms_layer(study), paths_layer(rows), *stations_layers(study, dots, named if len(dots) > 8 else None)]
+
+
 def concentration_layers(study: Study, analysis: Concentration) -> list[pydeck.Layer]:
     radius = 16.0 if len(analysis.stations) <= MOST_LABELS else 8.0
     dots = {
@@ -193,3 +210,27 @@ def concentration_layers(study: Study, analysis: Concentration) -> list[pydeck.L
 def plain(text: str) -> str:
     """deck.gl reads a string that starts with @@ as an expression."""
     return "\u2060" + text if text.startswith("@@") else text
+
+
+def shorten(name: str) -> str:
+    """Long names tend to differ at the end, as in "Health Post of Pilar"."""
+    return name if len(name) <= 22 else "…" + name[-21:].split(" ", 1)[-1]
+
+
+def _degrees_a_pixel(study: Study) -> float:
+    west, south, east, north = map_layout(study).bounds
+    return max((east - west) / NARROWEST, (north - south) / cos(radians((south + north) / 2)) / HEIGHT, 1e-7) * 1.1
+
+
+def _uncrowded(rows: list[dict[str, Any]], degrees_a_pixel: float) -> list[dict[str, Any]]:
+    """Each name goes above its dot, else below or beside it. One that finds no room is left to the tooltip."""
+    kept, boxes = [], []
+    for row in rows[: 2 * MOST_LABELS]:
+        x, y, half = row["at"][0] / degrees_a_pixel, -row["at"][1] / degrees_a_pixel, 3.3 * len(row["name"])
+        gap = row["radius"] + 9
+        for dx, dy in ((0, -gap), (0, gap), (half + gap, 0), (-half - gap, 0)):
+            if all(abs(x + dx - left) > half + width or abs(y + dy - top) > 14 for left, top, width in boxes):
+                boxes.append((x + dx, y + dy, half))
+                kept.append(row | {"offset": [dx, dy]})
+                break
+    return kept

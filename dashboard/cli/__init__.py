@@ -8,7 +8,7 @@ import click
 
 from engine.errors import AmbuplanError
 
-COMMANDS = ("serve", "evaluate", "rank", "import-calls")
+COMMANDS = ("serve", "evaluate", "rank", "locate", "optimize", "import-calls")
 
 
 class Commands(click.Group):

@@ -7,16 +7,22 @@ from typing import Any
 
 import click
 
+from dashboard.wording import estimate_sentence
 from engine.files import read_source
 from engine.messages import _
-from engine.study import UNLIMITED, QueueCapacity, Scenario
+from engine.ranking.space import most_numerous_type
+from engine.study import UNLIMITED, QueueCapacity, Scenario, Study
+from engine.study.health import health_warnings
 
 Command = Callable[..., Any]
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON for programs.")
 seed_option = click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="For random draws.")
 move_option = click.option(
-    "--move", multiple=True, metavar="TYPE", help="A type to move; may be repeated.  [default: the most numerous]"
+    "--move",
+    multiple=True,
+    metavar="TYPE",
+    help="A type to move, or all; may be repeated.  [default: the most numerous]",
 )
 pin_option = click.option("--pin", multiple=True, metavar="UNIT", help="A unit that stays; may be repeated.")
 forbid_option = click.option(
@@ -51,6 +57,10 @@ def study_argument(command: Command) -> Command:
             if guess.doubtful:
                 assumed = _('Assumed "{value}".', value=guess.chosen)
                 click.echo(f"{assumed} {guess.for_command_line()}", err=True)
+        for warning in health_warnings(study):
+            click.echo(_("Warning: {warning}", warning=warning), err=True)
+        if study.travel_estimate:
+            click.echo(estimate_sentence(study.travel_estimate), err=True)
         return command(study=study, **options)
 
     return with_study
@@ -78,3 +88,10 @@ def _queue(_ctx: click.Context, _param: click.Parameter, value: str | None) -> Q
     if not (value.isdecimal() and len(value) < 10):
         raise click.BadParameter(_('"{value}" is neither a whole number of places nor "unlimited".', value=value))
     return int(value)
+
+
+def moved_types(study: Study, move: tuple[str, ...]) -> tuple[str, ...]:
+    types = study.fleet.types
+    if "all" in move and "all" not in types:
+        return types
+    return move or ((most_numerous_type(study.fleet),) if types else ())

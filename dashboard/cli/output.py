@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import click
 
-from engine.errors import InputError
+from engine import InputError, Placement, Study
 from engine.messages import _
 from engine.progress import Progress, time_left
 
@@ -71,3 +71,8 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
                 reason=error.strerror,
             )
         ) from error
+
+
+def print_placement(study: Study, placement: Placement) -> None:
+    if placement.units:
+        print_table(["Unit", "Type", "Station"], [[u.id, u.type, study.station_labels[u.station]] for u in placement])

@@ -6,7 +6,15 @@ from typing import Any
 import click
 
 import engine
-from dashboard.cli.options import forbid_option, move_option, pin_option, scenario_options, seed_option, study_argument
+from dashboard.cli.options import (
+    forbid_option,
+    move_option,
+    moved_types,
+    pin_option,
+    scenario_options,
+    seed_option,
+    study_argument,
+)
 from dashboard.cli.output import progress_line, replacing
 from engine import GeneralRanking, IndexSettings, Ranking, Scenario, Study
 from engine.files import CsvStyle, write_csv
@@ -48,7 +56,7 @@ def rank(
     out: Path,
 ) -> None:
     """Rank placements by DEA and write them, best first."""
-    space = engine.placement_space(study, move=move, pinned=pin, forbidden=forbid)
+    space = engine.placement_space(study, move=moved_types(study, move), pinned=pin, forbidden=forbid)
     index = IndexSettings(name, least_share)
     ranking: Ranking | GeneralRanking
     with replacing(out) as stream:

@@ -87,6 +87,7 @@ class Evaluation:
         """The form that `ambuplan evaluate --json` prints."""
         return {
             "method": self.method,
+            "travel_times_estimated": self.study.travel_estimate is not None,
             **{name: value for name, value in vars(self).items() if isinstance(value, float)},
             "priorities": [asdict(priority) for priority in self.priorities],
             "units": [asdict(unit) for unit in self.units],

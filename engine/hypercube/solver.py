@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.errors import AmbuplanError, InputError, OverloadError
+from engine.hypercube.cost import exact_seconds
 from engine.hypercube.exact import solve_exact
 from engine.hypercube.groups import Fleet
 from engine.hypercube.measures import CALLS, OVERLOADED, SOLVED, UNIT_TRAVEL, Figures
@@ -28,6 +29,11 @@ class Solver:
     def solve(self, stations: Ints, with_shares: bool = False) -> Figures:
         """The figures of many placements (B × U). Those with no steady state are marked in `status`."""
         return solve_exact(self.system, self.fleet, stations, with_shares)
+
+    @property
+    def seconds_each(self) -> float:
+        """A rough cost of one placement. It sizes batches and searches without making results depend on a clock."""
+        return exact_seconds(self.system, self.fleet)
 
     def solve_own(self) -> Figures:
         """The figures of the solver's own placement, or the reason why it has none."""

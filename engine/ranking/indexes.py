@@ -80,7 +80,7 @@ class DetailedIndex:
 
     def __init__(self, study: Study, settings: IndexSettings, outcomes: Outcomes) -> None:
         self.study, self.settings = study, settings
-        self.inputs, self.outputs = outcomes.workloads, _reciprocals(outcomes.responses)
+        self.inputs, self.outputs = outcomes.workloads, reciprocals(outcomes.responses)
         atoms, by_atom = len(study.atoms), study.calls_per_hour.size
         groups = [*(range(first, first + atoms) for first in range(0, by_atom, atoms))]
         groups.append(range(by_atom, self.outputs.shape[1]))
@@ -114,7 +114,7 @@ class DetailedIndex:
         ]
 
     def _joined_by(self, own: Outcomes) -> tuple[Floats, Floats]:
-        return np.vstack([own.workloads, self.inputs]), np.vstack([_reciprocals(own.responses), self.outputs])
+        return np.vstack([own.workloads, self.inputs]), np.vstack([reciprocals(own.responses), self.outputs])
 
     def _standard(self, inputs: Floats, outputs: Floats, **options: object) -> Scores:
         try:
@@ -153,16 +153,14 @@ class BalancedIndex:
 
     def __init__(self, study: Study, settings: IndexSettings, outcomes: Outcomes) -> None:
         self.study, self.outcomes = study, outcomes
-        urgency = np.arange(len(study.priorities), 0, -1)
-        by_priority = settings.priorities_floor * urgency / urgency.sum()
-        self.floors = np.array([*by_priority, settings.worst_response_floor, settings.workload_floor])
+        self.floors = balanced_floors(study, settings)
         outputs = self.outputs(outcomes)
         self.front = outputs[pareto_front(outputs)]
 
     @staticmethod
     def outputs(outcomes: Outcomes) -> Floats:
         figures = [outcomes.priority_response, outcomes.worst_response, outcomes.highest_workload]
-        return _reciprocals(np.column_stack(figures))
+        return reciprocals(np.column_stack(figures))
 
     def score_all(self, progress: Progress) -> Scored:
         index = benefit_of_the_doubt(self.outputs(self.outcomes), self.front, self.floors, progress)
@@ -185,7 +183,13 @@ class BalancedIndex:
         ]
 
 
-def _reciprocals(figures: Floats) -> Floats:
+def balanced_floors(study: Study, settings: IndexSettings) -> Floats:
+    urgency = np.arange(len(study.priorities), 0, -1)
+    by_priority = settings.priorities_floor * urgency / urgency.sum()
+    return np.array([*by_priority, settings.worst_response_floor, settings.workload_floor])
+
+
+def reciprocals(figures: Floats) -> Floats:
     if not (figures > 0).all():
         raise InputError(
             _(

@@ -1,0 +1,26 @@
+"""What should I change? How many ambulances do I need?"""
+
+from dashboard import navigation, ui
+from dashboard.panels import header, scenario
+from dashboard.recommend import aims, covering, moves, sizing
+from engine.messages import _
+
+
+def show() -> None:
+    session = ui.current()
+    top = header.show(session, _("What should I change?"))
+    if not session.study.fleet.units:
+        ui.alert(_("Recommendations start from today's fleet, and this study has none yet."), "info")
+        navigation.link("data", _("Enter the fleet"))
+        return
+    with top:
+        scenario.show(session)
+        aims.show(session)
+    ui.note(aims.summary(session))
+    parts = {
+        _("A few moves"): moves.show_few,
+        _("The best placement"): moves.show_best,
+        _("How many ambulances"): sizing.show,
+        _("Covering models"): covering.show,
+    }
+    ui.tabs("recommend", parts)

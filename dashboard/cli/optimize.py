@@ -1,0 +1,100 @@
+"""`ambuplan optimize`: the best placement that a search on the hypercube model finds."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+import engine
+from dashboard import comparison
+from dashboard.cli.options import (
+    forbid_option,
+    json_option,
+    move_option,
+    moved_types,
+    pin_option,
+    scenario_options,
+    seed_option,
+    study_argument,
+)
+from dashboard.cli.output import print_json, progress_line, replacing
+from engine import AmbuplanError, Goal, Scenario, SearchSettings, Study
+from engine.files import csv_bytes
+from engine.location import Proposal
+from engine.location.goals import MEASURES
+
+
+@click.command()
+@study_argument
+@move_option
+@pin_option
+@forbid_option
+@click.option("--goal", "measure", type=click.Choice(MEASURES), default="response", show_default=True)
+@click.option("--priority", metavar="NAME", help="For --goal priority.  [default: the most urgent]")
+@click.option("--max-workload", type=float, metavar="SHARE", help="A cap on every unit's workload, such as 0.6.")
+@click.option("--max-moves", type=click.IntRange(0), help="The most units to move from today.")
+@click.option("--exhaustive", is_flag=True, help="Try every placement, however long it takes.")
+@click.option("--effort", type=float, default=1.0, show_default=True, help="A factor on the search's length.")
+@seed_option
+@scenario_options
+@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), metavar="FLEET.csv", help="For --placement.")
+@json_option
+def optimize(
+    study: Study,
+    scenario: Scenario,
+    max_moves: int | None,
+    exhaustive: bool,
+    out: Path | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Search for the best placement. Ctrl-C stops it and prints the best so far."""
+    measure = "priority" if options["priority"] and options["measure"] == "response" else options["measure"]
+    goal = Goal(measure, options["priority"], options["max_workload"])
+    settings = SearchSettings(
+        goal, moved_types(study, options["move"]), options["pin"], options["forbid"], options["seed"], options["effort"]
+    )
+    found: list[Proposal] = []
+    try:
+        with progress_line("Searching") as progress:
+            found.append(
+                engine.optimize(
+                    study,
+                    settings,
+                    scenario,
+                    max_moves=max_moves,
+                    exhaustive=exhaustive,
+                    progress=progress,
+                    keep=found.append,
+                )
+            )
+    except KeyboardInterrupt:
+        if not found:
+            raise
+        click.echo("Stopped. This is the best so far.", err=True)
+    best = found[-1]
+    if not best.meets_cap:
+        click.echo(
+            f"No placement was found within the cap. The closest is at {best.result.highest_workload:.1%}.", err=True
+        )
+    if out:
+        with replacing(out) as stream:
+            stream.write(csv_bytes(pd.DataFrame(best.placement.units).rename(columns={"id": "unit"})))
+    if as_json:
+        print_json(best.to_dict())
+    else:
+        _describe(study, settings, best)
+
+
+def _describe(study: Study, settings: SearchSettings, best: Proposal) -> None:
+    try:
+        today = engine.evaluate(study, None, best.result.scenario)
+    except AmbuplanError:
+        today = None
+    verdict = "Proven best" if best.proven_best else f"The best of {best.evaluated:,} placements tried"
+    click.echo(f"{verdict}: {comparison.goal_sentence(settings.goal, best.result, today)}.")
+    for move in best.moves:
+        click.echo(f"  {comparison.move_sentence(study, move)}")
+    if len(settings.move) < len(study.fleet.types):
+        click.echo(f"Only {', '.join(settings.move)} may move. --move all frees every type.")

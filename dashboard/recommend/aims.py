@@ -1,0 +1,102 @@
+"""What recommendations aim for, and what they may not touch."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dashboard import comparison, ui, wording
+from dashboard.session import Session
+from engine import SearchSettings
+from engine.messages import _, quoted
+
+
+def settings_of(session: Session) -> SearchSettings:
+    """Without what an edit or another period has taken out of the study. At first every type may move."""
+    study, settings = session.study, session.search or SearchSettings()
+    names = [priority.name for priority in study.priorities]
+    return replace(
+        settings,
+        goal=replace(
+            settings.goal,
+            priority=settings.goal.priority if settings.goal.priority in names else names[0],
+            index=session.ranking.index,
+        ),
+        move=tuple(name for name in study.fleet.types if name in settings.move) or study.fleet.types,
+        pinned=tuple(unit.id for unit in study.fleet if unit.id in settings.pinned),
+        forbidden=tuple(station for station in study.station_index if station in settings.forbidden),
+    )
+
+
+def show(session: Session) -> None:
+    study, settings = session.study, settings_of(session)
+    goal, labels = settings.goal, comparison.goal_labels()
+
+    def change(**changes: Any) -> None:
+        session.search = replace(settings_of(session), **changes)
+
+    def aim(**changes: Any) -> None:
+        change(goal=replace(settings_of(session).goal, **changes))
+
+    def several(label: str, name: str, options: Any, **more: Any) -> None:
+        chosen = list(getattr(settings, name))
+        ui.bound(
+            st.multiselect,
+            label,
+            f"aim_{name}",
+            chosen,
+            lambda new: change(**{name: tuple(new)}),
+            options=list(options),
+            placeholder=_("None"),
+            **more,
+        )
+
+    with st.popover(_("Goal and limits"), icon=":material/flag:", key="aims_menu"), st.container(width=380):
+        ui.bound(
+            st.selectbox,
+            _("Goal"),
+            "aim_goal",
+            goal.measure,
+            lambda new: aim(measure=new),
+            options=list(labels),
+            format_func=labels.get,
+        )
+        if goal.measure == "priority":
+            names = [priority.name for priority in study.priorities]
+            ui.bound(
+                st.selectbox, _("Priority"), "aim_priority", goal.priority, lambda new: aim(priority=new), options=names
+            )
+        caps = {None: _("No cap")} | {percent / 100: f"{percent}%" for percent in range(20, 95, 5)}
+        ui.bound(
+            st.selectbox,
+            _("No crew busier than"),
+            "aim_cap",
+            goal.most_workload,
+            lambda new: aim(most_workload=new),
+            options=list(caps),
+            format_func=caps.get,
+            placeholder=_("No cap"),
+        )
+        several(_("Types that may move"), "move", study.fleet.types)
+        several(_("Ambulances that must stay"), "pinned", [unit.id for unit in study.fleet])
+        several(
+            _("Stations that must not be used"), "forbidden", study.station_labels, format_func=study.station_labels.get
+        )
+
+
+def summary(session: Session) -> str:
+    study, settings = session.study, settings_of(session)
+    sentences = [
+        _("Goal: {goal}.", goal=comparison.goal_labels()[settings.goal.measure].lower()),
+        _("May move: {types}.", types=", ".join(settings.move)),
+        _("Scenario: {scenario}.", scenario=wording.scenario_label(study, session.scenario)),
+    ]
+    if settings.goal.most_workload:
+        sentences.append(_("No crew busier than {cap:.0%}.", cap=settings.goal.most_workload))
+    if settings.pinned:
+        sentences.append(_("Staying: {units}.", units=quoted(settings.pinned)))
+    if settings.forbidden:
+        sentences.append(
+            _("Not used: {stations}.", stations=quoted(study.station_labels[id_] for id_ in settings.forbidden))
+        )
+    return " ".join(sentences)

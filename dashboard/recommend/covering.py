@@ -1,0 +1,253 @@
+"""The covering models, each one's best solutions judged by the hypercube model."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+import engine
+from dashboard import comparison, results, ui
+from dashboard.charts import plots
+from dashboard.charts.location import coverage
+from dashboard.jobs import JOBS, Job
+from dashboard.location_wording import model_labels, objective_text, status_text
+from dashboard.recommend import aims, proposal
+from dashboard.session import Session
+from engine import LocationSettings
+from engine.location import TwoStages
+from engine.location.models.dsm import feasibility_table
+from engine.location.sites import Sites
+from engine.location.stages import DEFAULT_COUNT
+from engine.messages import _, number
+from engine.progress import portion
+
+ALPHAS = (0.7, 0.8, 0.9, 0.95, 1.0)
+
+
+def show(session: Session) -> None:
+    study, scenario, labels = session.study, session.scenario, model_labels()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        models = ui.remembered(
+            st.multiselect,
+            _("Models"),
+            "models",
+            ["mclp", "mexclp", "p-median"],
+            options=list(labels),
+            format_func=lambda name: " – ".join(labels[name]),
+            help=ui.md(
+                _(
+                    "Classic models that place ambulances by distance alone. Their best solutions are then judged with "
+                    "queues and busy ambulances."
+                )
+            ),
+        )
+        with st.popover(_("Model settings"), icon=":material/settings:", key="models_menu"), st.container(width=360):
+            settings, count = _settings(session, models)
+    if not models:
+        ui.alert(_("Choose at least one model."), "info")
+        return
+    stored = session.stored
+
+    def work(job: Job[dict[str, TwoStages]]) -> dict[str, TwoStages]:
+        found: dict[str, TwoStages] = {}
+        for at, model in enumerate(models):
+            progress = portion(job.report, at / len(models), (at + 1) / len(models))
+            found[model] = engine.two_stages(
+                study, replace(settings, model=model), scenario, count, progress, week=stored
+            )
+            job.keep(dict(found))
+        return found
+
+    key = "covering", stored, study, scenario, settings, tuple(models), count, session.language
+    if found := ui.awaited(JOBS.want(session, "search", key, work), "search", _("Solving the models…")):
+        _results(session, found)
+    if "dsm" in models:
+        _feasibility(session, settings)
+
+
+def _settings(session: Session, models: list[str]) -> tuple[LocationSettings, int]:
+    study, search = session.study, aims.settings_of(session)
+
+    def amount(label: str, name: str, default: Any, least: Any, most: Any = None, help: str | None = None) -> Any:
+        options = {"step": 1} if isinstance(least, int) else {"step": 1.0, "format": "%g"}
+        return ui.remembered(
+            st.number_input,
+            label,
+            f"model_setting_{name}",
+            default,
+            min_value=least,
+            max_value=most,
+            help=help and ui.md(help),
+            **options,
+        )
+
+    usual = float(Sites(study, LocationSettings("mclp")).standard)
+    weights = {"calls": _("Calls"), "population": _("Population")}
+    chosen: dict[str, Any] = {
+        "standard": (
+            standard := amount(
+                _("Standard (min)"),
+                "standard",
+                usual,
+                0.1,
+                help=_("A station covers the atoms that it reaches within this time."),
+            )
+        ),
+        "units": amount(_("Ambulances"), "units", len(study.fleet), 1, 1000),
+        "weight": ui.remembered(
+            st.radio,
+            _("Cover"),
+            "model_weight",
+            "calls",
+            options=list(weights),
+            format_func=weights.get,
+            horizontal=True,
+        ),
+    }
+    if {"fleet", "team"} & set(models):
+        advanced = Sites(study, LocationSettings("fleet")).advanced_type
+        chosen["advanced_type"] = ui.remembered(
+            st.selectbox,
+            _("The advanced type"),
+            "model_advanced",
+            advanced,
+            options=sorted({*study.fleet.types, advanced}),
+        )
+        chosen["advanced_units"] = amount(
+            _("Advanced ambulances"),
+            f"advanced_{chosen['advanced_type']}",
+            max(sum(u.type == chosen["advanced_type"] for u in study.fleet), 1),
+            1,
+            1000,
+        )
+        chosen["advanced_standard"] = amount(_("Their standard (min)"), "advanced_standard", 8.0, 0.1)
+    if "malp" in models:
+        chosen["reliability"] = (
+            amount(
+                _("Reliability θ (%)"),
+                "reliability",
+                90.0,
+                1.0,
+                99.9,
+                _("How sure it must be that a covering ambulance is free."),
+            )
+            / 100
+        )
+    if "dsm" in models:
+        chosen["outer_standard"] = amount(
+            _("Outer standard r2 (min)"), "outer", 1.5 * standard, 0.1, help=_("Every atom must be within this time.")
+        )
+        chosen["alpha"] = (
+            amount(
+                _("Share α (%)"),
+                "alpha",
+                90.0,
+                0.0,
+                100.0,
+                _("The share that must be within the standard, in every period."),
+            )
+            / 100
+        )
+    count = amount(_("Solutions to judge for each model"), "count", DEFAULT_COUNT, 1, 2000)
+    chosen["time_limit_seconds"] = amount(_("Time limit for each model (s)"), "seconds", 60.0, 1.0)
+    pinned = tuple(unit.id for unit in study.fleet if unit.id in search.pinned or unit.type not in search.move)
+    return LocationSettings("mclp", pinned=pinned, forbidden=tuple(search.forbidden), **chosen), count
+
+
+def _results(session: Session, found: dict[str, TwoStages]) -> None:
+    names = {model: model_labels()[model][0] for model in found}
+    best = {names[model]: stages.candidates[0].result for model, stages in found.items() if stages.candidates}
+    today = results.today(session.study, session.scenario)
+    if best:
+        winner = min(best, key=lambda name: best[name].mean_response_minutes)
+        figure = comparison.goal_sentence(engine.Goal(), best[winner], today)
+        ui.answer(_("The best of these is from {model}: {figure}.", model=winner, figure=figure))
+    notes = []
+    for model, stages in found.items():
+        text = f"{names[model]}: {status_text(stages.location)}"
+        if not stages.candidates and (stages.location.nearest or stages.location).solutions:
+            text += " " + _("None of its solutions can keep up with the calls.")
+        if stages.location.status == "optimal" and stages.candidates:
+            notes.append(text)
+        else:
+            ui.alert(text, "warning")
+    ui.note(" ".join(notes))
+    if not best:
+        return
+    left, right = st.columns(2, gap="large")
+    with left:
+        ui.table(comparison.side_by_side(today, best), alt=_("Each model's best solution beside today"))
+    with right:
+        plots.show(coverage(today, best), _("Share of the city within each response time"))
+    ui.heading(_("The solutions, from the shortest response"))
+    with st.container(horizontal=True):
+        model = ui.remembered(
+            st.selectbox,
+            _("Model"),
+            f"shown_model_{winner}",
+            next(m for m in found if names[m] == winner),
+            options=[m for m in found if names[m] in best],
+            format_func=names.get,
+            width=200,
+        )
+        stages = found[model]
+        place = ui.remembered(
+            st.selectbox,
+            _("Solution"),
+            f"shown_solution_{model}",
+            1,
+            options=range(1, len(stages.candidates) + 1),
+            width=140,
+        )
+    proposal.show(session, f"{names[model]} {place}", stages.candidates[place - 1].result, "covering")
+    rows = [
+        (
+            at,
+            each.result.mean_response_minutes,
+            each.result.on_time_share,
+            each.result.highest_workload,
+            objective_text(stages.location.measure, each.objective),
+            each.place,
+        )
+        for at, each in enumerate(stages.candidates, 1)
+    ]
+    columns = [
+        _("Solution"),
+        _("Response (min)"),
+        _("On time"),
+        _("Busiest crew"),
+        _("The model's own figure"),
+        _("Its place by that"),
+    ]
+    ui.table(
+        pd.DataFrame(rows, columns=columns),
+        dict(zip(columns[1:], (".2f", ".1%", ".0%"), strict=False)),
+        height=250,
+        alt=_("The model's solutions"),
+    )
+
+
+def _feasibility(session: Session, settings: LocationSettings) -> None:
+    ui.heading(
+        _("Which double standards can be met"), _("Every atom within r2, and a share α within r1, in every period.")
+    )
+    study, inner, outer = session.stored, settings.standard or 0, settings.outer_standard or 0
+    inners, outers = ([time + step for step in (-2, 0, 2) if time + step > 0] for time in (inner, outer))
+    job = JOBS.want(
+        session,
+        "feasibility",
+        ("feasibility", study, settings),
+        lambda job: feasibility_table(study, settings, inners, outers, job.report),
+    )
+    if rows := ui.awaited(job, "feasibility", _("Trying the standards…")):
+        table: dict[str, Any] = {
+            _("r1 (min)"): [row.standard for row in rows],
+            _("r2 (min)"): [row.outer_standard for row in rows],
+        }
+        for alpha in ALPHAS:
+            table[f"α {number(alpha, '.0%')}"] = [
+                _("Yes") if (row.most_alpha or 0) >= alpha - 1e-9 else _("No") if row.proven else "?" for row in rows
+            ]
+        table[_("Largest α")] = [row.most_alpha for row in rows]
+        ui.table(pd.DataFrame(table), {_("Largest α"): ".1%"}, alt=_("Which double standards can be met"))

@@ -1,0 +1,38 @@
+"""One proposed placement: its moves, its figures, and the buttons that take it up."""
+
+import streamlit as st
+
+from dashboard import comparison, navigation, results, ui
+from dashboard.charts import decks
+from dashboard.session import Session
+from engine import Evaluation
+from engine.location import moves_between
+from engine.messages import _
+
+MOST_MOVES_LISTED = 12
+
+
+def show(session: Session, name: str, result: Evaluation, key: str, with_figures: bool = True) -> None:
+    study, placement = result.study, result.placement
+    moves = moves_between(study.fleet, placement)
+    left, right = st.columns(2, gap="large")
+    with left:
+        with st.container(height=300 if len(moves) > MOST_MOVES_LISTED else "content", border=False):
+            st.markdown(
+                "\n".join(f"1. {ui.md(comparison.move_sentence(study, move))}" for move in moves) or _("Nothing moves.")
+            )
+        with st.container(horizontal=True):
+            st.button(
+                _("Put on map"),
+                key=f"{key}_to_map",
+                type="primary",
+                on_click=ui.guarded(navigation.put_on_map, placement),
+            )
+            st.button(
+                _("Save as a plan"), key=f"{key}_save", on_click=ui.guarded(session.save_proposal, name, placement)
+            )
+        if with_figures:
+            today = results.today(study, result.scenario)
+            ui.table(comparison.side_by_side(today, {_("Proposed"): result}), alt=_("The proposal beside today"))
+    with right:
+        decks.show(decks.move_layers(study, placement, moves), study, _("Map of the moves from today"))

@@ -1,0 +1,141 @@
+"""How many ambulances are needed."""
+
+import pandas as pd
+import streamlit as st
+
+import engine
+from dashboard import comparison, results, ui
+from dashboard.charts import plots
+from dashboard.charts.location import by_fleet_size
+from dashboard.jobs import JOBS
+from dashboard.recommend import aims, proposal
+from dashboard.session import Session
+from engine import Evaluation, Goal
+from engine.location import Sizing, moves_between
+from engine.messages import _
+from engine.ranking.space import most_numerous_type
+
+
+def show(session: Session) -> None:
+    study, scenario, settings = session.study, session.scenario, aims.settings_of(session)
+    goal, is_share = settings.goal, settings.goal.measure == "on_time"
+    with st.container(horizontal=True):
+        unit_type = ui.remembered(
+            st.selectbox,
+            _("Type to add or take away"),
+            "sizing_type",
+            most_numerous_type(study.fleet),
+            options=study.fleet.types,
+            width=220,
+        )
+        label = (
+            _("Target: calls on time (%)")
+            if is_share
+            else _("Target: {figure}", figure=comparison.goal_figure_label(study, goal))
+        )
+        wanted = ui.remembered(
+            st.number_input,
+            ui.md(label),
+            f"sizing_target_{goal.measure}",
+            None,
+            min_value=0.0,
+            step=1.0,
+            format="%g",
+            width=300,
+            placeholder=_("None"),
+            help=_("Finds the fewest ambulances that meet it while losing at most 5% of calls."),
+        )
+    target = None if wanted is None else wanted / (100 if is_share else 1)
+    job = JOBS.want(
+        session,
+        "search",
+        ("sizing", study, scenario, settings, unit_type, target, session.language),
+        lambda job: engine.size_fleet(
+            study, settings, scenario, unit_type=unit_type, target=target, progress=job.report, keep=job.keep
+        ),
+    )
+    sizing = ui.awaited(job, "search", _("Trying each size of fleet…"))
+    if not sizing:
+        return
+    today = results.today(study, scenario)
+    if sizing.fewest:
+        figure = comparison.goal_sentence(goal, sizing.fewest.result, today)
+        ui.answer(
+            _(
+                "The fewest ambulances found to meet the target: {count:,} in all. They give {figure}.",
+                count=len(sizing.fewest.placement),
+                figure=figure,
+            )
+        )
+    elif sizing.reason:
+        ui.alert(sizing.reason, "warning")
+    options = _margins(sizing, goal, today)
+    if not sizing.sizes:
+        ui.alert(
+            _("No fleet that was tried can keep up with these calls. Lower the demand or limit the queue."), "warning"
+        )
+        return
+    _sizes(sizing, goal, today, target)
+    options |= {_("Best with {count:,} ambulances", count=len(each.placement)): each.result for each in sizing.sizes}
+    first = next(
+        (name for name, result in options.items() if sizing.fewest and result is sizing.fewest.result),
+        next(iter(options)),
+    )
+    name = ui.remembered(st.selectbox, _("Look at"), f"sizing_shown_{first}", first, options=list(options), width=340)
+    proposal.show(session, name, options[name], "sizing")
+
+
+def _margins(sizing: Sizing, goal: Goal, today: Evaluation | None) -> dict[str, Evaluation]:
+    options, sentences = {}, []
+    if result := sizing.one_more:
+        (move,) = moves_between(result.study.fleet, result.placement)
+        station, figure = (
+            result.study.station_labels[move.destination or ""],
+            comparison.goal_sentence(goal, result, today),
+        )
+        sentences.append(
+            _("The next {type} should go to {station}, for {figure}.", type=move.type, station=station, figure=figure)
+        )
+        options[_("Today with one more")] = result
+    if result := sizing.one_fewer:
+        (move,) = moves_between(result.study.fleet, result.placement)
+        station, figure = result.study.station_labels[move.origin or ""], comparison.goal_sentence(goal, result, None)
+        sentences.append(
+            _(
+                "{unit}, at {station}, would be missed least, leaving {figure}.",
+                unit=move.unit,
+                station=station,
+                figure=figure,
+            )
+        )
+        options[_("Today with one fewer")] = result
+    if sentences:
+        (ui.say if sizing.fewest else ui.answer)(" ".join(sentences))
+    return options
+
+
+def _sizes(sizing: Sizing, goal: Goal, today: Evaluation | None, target: float | None) -> None:
+    found = [each.result for each in sizing.sizes]
+    label, spec = comparison.goal_figure_label(found[0].study, goal), comparison.goal_spec(goal)
+    left, right = st.columns(2, gap="large")
+    with left:
+        plots.show(by_fleet_size(found, goal, label, today, target), _("The best result for each number of ambulances"))
+    table = {
+        _("Ambulances"): [len(result.units) for result in found],
+        label: [goal.figure(result) for result in found],
+        _("Calls lost"): [result.loss_probability for result in found],
+        _("Busiest crew"): [result.highest_workload for result in found],
+        _("Proven best"): [_("Yes") if each.proven_best else _("No: the best found") for each in sizing.sizes],
+    }
+    with right:
+        ui.table(
+            pd.DataFrame(table),
+            {label: spec, _("Calls lost"): ".1%", _("Busiest crew"): ".0%"},
+            alt=_("The best result for each number of ambulances"),
+        )
+        ui.note(
+            _(
+                "Each row is the best placement found for that many, moving any that may move. Lost calls have no "
+                "response time."
+            )
+        )

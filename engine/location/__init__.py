@@ -1,0 +1,30 @@
+"""Recommending placements: covering models, and a search on the hypercube model."""
+
+from engine.location.covering import Location, Solution, locate
+from engine.location.goals import Goal
+from engine.location.margins import drop_changes
+from engine.location.moves import Move, moves_between
+from engine.location.search import Proposal, SearchSettings, best_moves, optimize
+from engine.location.settings import LocationSettings
+from engine.location.sizing import Sizing, size_fleet
+from engine.location.stages import TwoStages, coverage_curve, two_stages
+
+__all__ = [
+    "Goal",
+    "Location",
+    "LocationSettings",
+    "Move",
+    "Proposal",
+    "SearchSettings",
+    "Sizing",
+    "Solution",
+    "TwoStages",
+    "best_moves",
+    "coverage_curve",
+    "drop_changes",
+    "locate",
+    "moves_between",
+    "optimize",
+    "size_fleet",
+    "two_stages",
+]

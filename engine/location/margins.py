@@ -1,0 +1,91 @@
+"""What one change to a placement would do: a unit moved, added or taken away."""
+
+from collections import Counter
+from collections.abc import Collection
+from contextlib import suppress
+
+import numpy as np
+
+from engine.errors import InputError, OverloadError
+from engine.hypercube import Evaluation, evaluate
+from engine.hypercube.solver import prepare
+from engine.location.archive import Archive
+from engine.location.goals import Goal, summarise
+from engine.location.landscape import Landscape
+from engine.parallel import cores, in_threads, slices
+from engine.progress import Progress, silent
+from engine.study import AS_STORED, Placement, Scenario, Study, natural_order
+
+BY_RESPONSE = Goal()
+
+
+def drop_changes(
+    study: Study,
+    placement: Placement,
+    unit_id: str,
+    scenario: Scenario = AS_STORED,
+    goal: Goal = BY_RESPONSE,
+    seconds: float = np.inf,
+) -> dict[str, float]:
+    """For each station with room, how much worse the goal's figure is with the unit there: negative is a gain.
+
+    It is infinite where there is no steady state. If all would take over `seconds`, the most promising are tried.
+    """
+    unit, solver = placement.unit(unit_id), prepare(study, placement, scenario)
+    stations = [station for station in open_stations(study, placement) if station != unit.station]
+    if len(stations) > (most := max(seconds * cores() / solver.seconds_each, 4)):
+        others = [other.id for other in placement if other is not unit]
+        landscape = Landscape(study, placement, scenario, [unit.type], others, ())
+        promise = dict(zip(landscape.stations, landscape.worth(landscape.home)[1], strict=True))
+        stations = sorted(stations, key=lambda station: -promise[station])[: int(most)]
+    rows = np.tile(solver.stations, (len(stations) + 1, 1))
+    rows[1:, placement.units.index(unit)] = [study.station_index[station] for station in stations]
+    tasks = slices(len(rows), max(int(0.02 / solver.seconds_each), 1))
+    values = np.vstack(in_threads(lambda part: summarise(solver, rows[part], 1), tasks))[:, goal.column(study)]
+    return dict(zip(stations, (values[1:] - values[0]).tolist(), strict=True)) if np.isfinite(values[0]) else {}
+
+
+def with_one_more(
+    study: Study,
+    placement: Placement,
+    unit_type: str,
+    scenario: Scenario,
+    goal: Goal,
+    forbidden: Collection[str] = (),
+    progress: Progress = silent,
+) -> Evaluation | None:
+    """The placement with one more unit at the best station, and nothing else moved. None if there is no room."""
+    stations = [station for station in open_stations(study, placement) if station not in forbidden]
+    if not stations:
+        return None
+    known = placement if unit_type in placement.types else study.fleet
+    larger = placement.add(unit_type, stations[0], known.mean_service_minutes(unit_type))
+    landscape = Landscape(study, larger, scenario, [unit_type], [unit.id for unit in placement], forbidden)
+    rows = np.flatnonzero(landscape.room).astype(np.int16)[:, None]
+    archive = Archive(landscape, goal, lambda: progress(archive.evaluated / len(rows)))
+    return evaluate(study, landscape.placement(rows[archive.best_first(rows)[0]]), scenario)
+
+
+def with_one_fewer(
+    study: Study,
+    placement: Placement,
+    unit_type: str,
+    scenario: Scenario,
+    goal: Goal,
+    pinned: Collection[str] = (),
+    progress: Progress = silent,
+) -> Evaluation | None:
+    """The placement without the unit that is missed least. None if the service cannot do without any."""
+    units = {(u.station, u.service_minutes): u for u in placement if u.type == unit_type and u.id not in pinned}
+    results = []
+    for done, unit in enumerate(units.values()):
+        progress(done / len(units))
+        with suppress(OverloadError, InputError):
+            results.append(evaluate(study, placement.remove(unit.id), scenario))
+    sign = -1 if goal.measure == "on_time" else 1
+    return min(results, key=lambda result: (not goal.allows(result), sign * goal.figure(result)), default=None)
+
+
+def open_stations(study: Study, placement: Placement) -> list[str]:
+    taken = Counter(unit.station for unit in placement)
+    return sorted((s.id for s in study.stations if s.capacity is None or taken[s.id] < s.capacity), key=natural_order)

@@ -1,0 +1,155 @@
+"""How many units are needed: the best result for each size of fleet."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.errors import InputError, OverloadError
+from engine.hypercube import Evaluation, evaluate
+from engine.location.goals import Goal
+from engine.location.margins import open_stations, with_one_fewer, with_one_more
+from engine.location.moves import moves_between, stationed
+from engine.location.search import DEFAULT_SEARCH, Proposal, SearchSettings, optimize
+from engine.messages import _
+from engine.progress import Progress, portion, silent
+from engine.ranking.space import check_limits, most_numerous_type
+from engine.study import AS_STORED, Placement, Scenario, Study
+
+EFFORT_A_SIZE = 0.15
+MOST_ADDED = 60
+# A small fleet with a short queue answers quickly only because it turns calls away.
+MOST_LOST = 0.05
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """`sizes` has the best placement found for each number of units that can cope, from the fewest.
+
+    `one_more` and `one_fewer` change today's placement by one unit of `unit_type` and move no other.
+    `fewest` is the smallest that meets the target; without one, `reason` says why.
+    """
+
+    unit_type: str
+    sizes: tuple[Proposal, ...] = ()
+    one_more: Evaluation | None = None
+    one_fewer: Evaluation | None = None
+    fewest: Proposal | None = None
+    reason: str = ""
+
+
+def size_fleet(
+    study: Study,
+    settings: SearchSettings = DEFAULT_SEARCH,
+    scenario: Scenario = AS_STORED,
+    *,
+    unit_type: str | None = None,
+    target: float | None = None,
+    fewer: int = 2,
+    more: int = 3,
+    progress: Progress = silent,
+    keep: Callable[[Sizing], None] = lambda sizing: None,
+) -> Sizing:
+    """Add and take away units of one type, going on past `fewer` and `more` until `target` is just met.
+
+    `target` is for the goal's figure: minutes, or a share for "on_time". It is met only within the cap on workload
+    and with at most 5% of calls lost.
+    """
+    today, goal = study.fleet, settings.goal
+    check_limits(study, today, [unit_type] if unit_type else [], settings.pinned, settings.forbidden)
+    if goal.measure == "balanced":
+        raise InputError(_("The index compares placements of one fleet. To compare sizes, choose another goal."))
+    unit_type = unit_type or most_numerous_type(today)
+    each = replace(settings, move={*settings.move, unit_type}, effort=settings.effort * EFFORT_A_SIZE)
+    sizing = Sizing(unit_type, reason="" if target is None else _unreachable(study, settings, target))
+    done = 0
+
+    def step() -> Progress:
+        expected = max(fewer + more + 1, done + 2)
+        return portion(progress, done / expected, (done + 1) / expected)
+
+    def meets(proposal: Proposal | None) -> bool:
+        if target is None or proposal is None or not proposal.meets_cap or proposal.result.loss_probability > MOST_LOST:
+            return False
+        figure = goal.figure(proposal.result)
+        return figure >= target if goal.measure == "on_time" else figure <= target
+
+    def best_of(start: Placement) -> Proposal | None:
+        nonlocal sizing, done
+        try:
+            found = _from_today(study, optimize(study, each, scenario, placement=start, progress=step()), each.pinned)
+        except OverloadError:
+            return None
+        finally:
+            done += 1
+        sizes = tuple(sorted([*sizing.sizes, found], key=lambda proposal: len(proposal.placement)))
+        keep(sizing := replace(sizing, sizes=sizes, fewest=next(filter(meets, sizes), None)))
+        return found
+
+    def grown(placement: Placement) -> tuple[Placement | None, Evaluation | None]:
+        try:
+            result = with_one_more(
+                study, placement, unit_type, scenario, goal, settings.forbidden, lambda _share: step()(0)
+            )
+        except OverloadError:
+            station = next(id_ for id_ in open_stations(study, placement) if id_ not in settings.forbidden)
+            return placement.add(unit_type, station), None
+        return (result.placement if result else None), result
+
+    def shrunk(placement: Placement) -> Evaluation | None:
+        return with_one_fewer(study, placement, unit_type, scenario, goal, settings.pinned, lambda _share: step()(0))
+
+    sizing = replace(sizing, one_more=grown(today)[1], one_fewer=shrunk(today))
+    smaller = same = best_of(today)
+    while smaller and (len(today) - len(smaller.placement) < fewer or meets(smaller)):
+        start = shrunk(smaller.placement)
+        movable = start and any(unit.type in each.move and unit.id not in each.pinned for unit in start.placement)
+        smaller = best_of(start.placement) if start and movable else None
+    larger: Placement | None = same.placement if same else today
+    for added in range(MOST_ADDED):
+        searching = not sizing.sizes or (target is not None and not (sizing.fewest or sizing.reason))
+        if larger is None or (added >= more and not searching) or (larger := grown(larger)[0]) is None:
+            break
+        found = best_of(larger)
+        larger = found.placement if found else larger
+    if target is not None and not (sizing.fewest or sizing.reason):
+        return replace(sizing, reason=_("No fleet that was tried meets the target. Try another type, or new stations."))
+    return sizing
+
+
+def _from_today(study: Study, proposal: Proposal, pinned: Collection[str]) -> Proposal:
+    """The same placement with its units named so that the fewest of today's move, and those moves listed."""
+    placement, units = proposal.placement, []
+    for kind in dict.fromkeys((unit.type, unit.service_minutes) for unit in placement):
+        alike = [unit for unit in placement if (unit.type, unit.service_minutes) == kind]
+        stations = [unit.station for unit in alike]
+        own = [unit for unit in study.fleet if (unit.type, unit.service_minutes) == kind]
+        new = [unit for unit in alike if all(unit.id != other.id for other in study.fleet)]
+        units += stationed(study, [*own, *new], stations, pinned)
+    order = {unit.id: at for at, unit in enumerate(study.fleet)}
+    named = Placement(sorted(units, key=lambda unit: order.get(unit.id, len(order))))
+    result = evaluate(study, named, proposal.result.scenario)
+    return replace(proposal, result=result, moves=tuple(moves_between(study.fleet, named)))
+
+
+def _unreachable(study: Study, settings: SearchSettings, target: float) -> str:
+    """Why no number of units can meet the target, if even a free one at every station would not."""
+    goal: Goal = settings.goal
+    pinned = {unit.station for unit in study.fleet}
+    usable = [s.id in pinned or (s.id not in settings.forbidden and s.capacity != 0) for s in study.stations]
+    nearest, rates = study.travel_minutes[usable].min(axis=0), study.calls_per_hour
+    if goal.measure == "on_time":
+        targets = np.array([priority.target_minutes for priority in study.priorities])
+        best = float(rates[nearest[:, None] <= targets + 1e-9].sum() / rates.sum())
+        sentence = _(
+            "However many ambulances there are, these stations reach only {share:.1%} of calls in time.", share=best
+        )
+        return sentence if target > best else ""
+    own = rates[:, goal.priority_in(study)]
+    weights = own if goal.measure == "priority" and own.any() else rates.sum(axis=1)
+    best = float(nearest[weights > 0].max() if goal.measure == "worst_atom" else np.average(nearest, weights=weights))
+    sentence = _(
+        "However many ambulances there are, travel from these stations alone takes {minutes:,.2f} minutes.",
+        minutes=best,
+    )
+    return sentence if target < best else ""

@@ -1,0 +1,97 @@
+"""Barreto's two stages: draw a model's best solutions, then judge each with the hypercube model."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import OverloadError
+from engine.hypercube import Evaluation, evaluate
+from engine.location.covering import Location, locate
+from engine.location.margins import open_stations
+from engine.location.settings import LocationSettings
+from engine.parallel import in_threads
+from engine.progress import Progress, portion, silent
+from engine.study import AS_STORED, Placement, Scenario, Study
+from engine.study.editing import transformed
+
+DEFAULT_COUNT = 200
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`place` is its position by the model's own objective, from 1."""
+
+    place: int
+    objective: float
+    result: Evaluation
+
+
+@dataclass(frozen=True)
+class TwoStages:
+    """`candidates` run from the shortest mean response, and leave out any solution with no steady state.
+
+    If the model had no solution, they are those of the nearest settings that do.
+    """
+
+    location: Location
+    candidates: tuple[Candidate, ...]
+
+
+def two_stages(
+    study: Study,
+    settings: LocationSettings,
+    scenario: Scenario = AS_STORED,
+    count: int = DEFAULT_COUNT,
+    progress: Progress = silent,
+    week: Study | None = None,
+) -> TwoStages:
+    """If `study` is one period of `week`, the double standard model still takes all of that week's periods."""
+    planned = study
+    if week and week.periods and settings.model == "dsm":
+        planned = week.with_periods([replace(period, fleet=None) for period in week.periods], fleet=study.fleet)
+    location = locate(scaled(planned, scenario.demand), settings, count, portion(progress, 0, 0.7))
+    solutions = (location.nearest or location).solutions
+
+    def judge(at: int) -> Candidate | None:
+        placement = solutions[at].placement
+        try:
+            result = evaluate(
+                study, _whole_fleet(study, placement) if settings.model == "lscp" else placement, scenario
+            )
+        except OverloadError:
+            return None
+        return Candidate(at + 1, solutions[at].objective, result)
+
+    judged = in_threads(judge, range(len(solutions)), portion(progress, 0.7, 1))
+    return TwoStages(location, tuple(sorted(filter(None, judged), key=lambda each: each.result.mean_response_minutes)))
+
+
+def scaled(study: Study, demand: float) -> Study:
+    return study if demand == 1 else transformed(study, rates=lambda rates: rates * demand)
+
+
+def coverage_curve(result: Evaluation) -> tuple[Floats, Floats, bool]:
+    """Minutes of mean response, and the share within each: of people (True) if all atoms have them, else of calls."""
+    people = [atom.population for atom in result.study.atoms]
+    by_people = None not in people and any(people)
+    weights = np.array(people, dtype=np.float64) if by_people else result.study.calls_per_hour.sum(axis=1)
+    order = np.argsort(result.atom_response_minutes)
+    return result.atom_response_minutes[order], np.cumsum(weights[order]) / weights.sum(), by_people
+
+
+def _whole_fleet(study: Study, cover: Placement) -> Placement:
+    """Set covering chooses stations, not a fleet: today's other units join them where the calls are nearest."""
+    stations = sorted({unit.station for unit in cover})
+    nearest = study.travel_minutes[[study.station_index[station] for station in stations]].argmin(axis=0)
+    calls = dict(zip(stations, np.bincount(nearest, study.calls_per_hour.sum(axis=1), len(stations)), strict=True))
+    units, placed = list(cover), {unit.id for unit in cover}
+    for unit in study.fleet:
+        if unit.id not in placed:
+            room = open_stations(study, Placement(units))
+            here = [other.station for other in units]
+            station = max(
+                room, key=lambda id_: (id_ in calls, calls.get(id_, 0) / (here.count(id_) + 0.5), id_ == unit.station)
+            )
+            units.append(replace(unit, station=station))
+    return Placement(units)
