@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -94,15 +95,22 @@ def read_period_rates(
     priorities = _priorities(table, entries, declared, report)
     if priorities is None:
         return None
-    groups = [entries]
+    groups = {table.name: entries}
     if periods and set(periods) != {EVERY}:
-        groups = [[e for e in entries if periods[e.row] in (at, EVERY)] for at in range(len(calendar.names))]
+        groups = {
+            _('{file}, period "{period}"', file=table.name, period=name): [
+                e for e in entries if periods[e.row] in (at, EVERY)
+            ]
+            for at, name in enumerate(calendar.names)
+        }
         if is_counted_within_periods(table, report):
             shares = [1 if at == EVERY else calendar.hours_per_week[at] / HOURS_A_WEEK for at in periods]
             values = values / np.array(shares)[:, None]
     by_column = dict(zip(figure_columns, values.T, strict=True))
-    rates = np.array([_filled(table, group, by_column, atoms, priorities, report) for group in groups])
-    return priorities, rates / (hours or 1.0)
+    rates = [
+        _filled(replace(table, name=name), own, by_column, atoms, priorities, report) for name, own in groups.items()
+    ]
+    return priorities, np.array(rates) / (hours or 1.0)
 
 
 def has_one_period(table: Table, report: Report) -> bool:

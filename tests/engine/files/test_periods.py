@@ -35,6 +35,11 @@ def test_undeclared_periods_share_the_week():
     assert study.period("night").hours_per_week == 42
 
 
+def test_a_gap_names_its_period():
+    (guess,) = town.reading(TWO_WEEKS, arrival_rates=COUNTS.replace("2,,", "2,day,")).open_guesses
+    assert 'period "night"' in guess.question
+
+
 def test_calls_per_day_in_a_period_are_asked_about():
     table = COUNTS.replace("calls", "calls per day")
     assert town.open_keys(town.reading(arrival_rates=table)) == ["arrival_rates.period_figures"]
