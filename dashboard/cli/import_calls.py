@@ -53,6 +53,12 @@ def _filters(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]
 @click.option("--grid", type=float, metavar="KM", help="Make square atoms of this width.")
 @click.option("--assign", type=click.Choice(["name", "position"]), help="How a call finds its atom.")
 @click.option("--periods", default="none", metavar="none|three|eight|RANGES", help='RANGES: "day=7-19; night=19-7".')
+@click.option(
+    "--scale-up/--no-scale-up",
+    default=True,
+    show_default=True,
+    help="Keep calls with no zone or priority in the rates.",
+)
 @click.option("--speed", type=float, default=_ESTIMATE.speed_kmh, show_default=True, help="For travel times, in km/h.")
 @click.option("--detour", type=float, default=_ESTIMATE.detour, show_default=True, help="Road over straight line.")
 @click.option("--name", default="", help="A new study's name.  [default: the log's]")
@@ -126,6 +132,7 @@ def _record(result: calls.CallImport, study: Study, observed: Observed) -> dict[
         "calls_by_priority": dict(observed.calls_by_priority),
         "columns": dict(result.columns),
         "assigned_by": result.assigned_by,
+        "study_calls_per_hour": float(study.calls_per_hour.sum()),
         "atoms": len(study.atoms),
         "units": len(study.fleet),
         "periods": {period.name: float(period.calls_per_hour.sum()) for period in study.periods},

@@ -135,6 +135,13 @@ def _filters(draft: Draft) -> None:
         hours: dict[str, Any] = {"min_value": -24.0, "max_value": 24.0, "step": 1.0, "format": "%g"}
         why = _("For a log that is not in local time: −3 turns UTC into Brasília's time.")
         _setting(draft, st.number_input, _("Shift the clock (hours)"), "shift_hours", help=why, **hours)
+    _setting(
+        draft,
+        st.checkbox,
+        _("Scale the rates up for calls that have no zone or no priority"),
+        "scale_up",
+        help=_("They kept ambulances busy too. They are shared out in proportion to the other calls."),
+    )
 
 
 def _set_filter(draft: Draft, name: str, header: str, values: list[str]) -> None:
@@ -186,7 +193,7 @@ def _atoms(draft: Draft, session: Session) -> bool:
 def _periods(draft: Draft) -> None:
     schemes = {
         "none": _("None: one average for the whole week"),
-        "three": _("Three: 0–7 h, 10–14 h and 18–23 h, plus the other hours"),
+        "three": _("Three: morning (6–12 h), afternoon (12–18 h) and night (18–6 h)"),
         "eight": _("Eight: each quarter of the day, on weekdays and weekends"),
         "own": _("My own hours"),
     }
@@ -260,6 +267,7 @@ def _outcome(draft: Draft, session: Session, result: calls.CallImport) -> None:
                 listed=listed,
             )
         )
+        observed.rate_note(study, study.observed)
         observed.row_counts(study.observed)
     ask(result.reading, draft.prefix)
     if study:

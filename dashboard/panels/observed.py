@@ -13,6 +13,8 @@ from engine import Study
 from engine.messages import _, number
 from engine.study.observed import Observed, Response
 
+FAR_BELOW = 0.8
+
 
 def show(session: Session) -> None:
     study = session.stored
@@ -28,6 +30,7 @@ def show(session: Session) -> None:
     from engine.files.calls import span_sentence  # loads the whole importer, which most studies never need
 
     ui.answer(span_sentence(study.observed))
+    rate_note(study, study.observed)
     hours, days = st.columns(2)
     with hours:
         plots.show(charts.by_hour(study.observed), _("Calls by hour of the day"))
@@ -37,6 +40,17 @@ def show(session: Session) -> None:
     _assumptions(study.observed)
     with st.expander(_("Rows read and left out")):
         row_counts(study.observed)
+
+
+def rate_note(study: Study, observed: Observed) -> None:
+    if abs((rate := float(study.calls_per_hour.sum())) - observed.calls_per_hour) >= 0.005:
+        ui.note(
+            _(
+                "The study has {rate:,.2f} calls an hour. It differs from this count when it is scaled up for calls "
+                "with no zone or priority, when periods weigh the hours differently, or after an edit.",
+                rate=rate,
+            )
+        )
 
 
 def row_counts(observed: Observed) -> None:
@@ -70,12 +84,59 @@ def _responses(study: Study, observed: Observed) -> None:
     ui.answer(sentence)
     if not model:
         ui.note(_("The model has no figures for today's fleet. The Map page says why."))
+    elif shortfall := shortfall_sentences(study, observed.response, model.mean_response_minutes):
+        ui.alert("\n".join(shortfall), "warning")
     elif study.travel_estimate:
         ui.note(_("The model's travel times are estimated from distances. Check the speed, stations and fleet."))
     by_priority = {figures.priority: figures.response_minutes for figures in model.priorities} if model else {}
     by_atom = dict(zip(study.atom_index, model.atom_response_minutes.tolist(), strict=True)) if model else {}
     _comparison(_("Priority"), observed.response_by_priority, by_priority, {})
     _comparison(_("Atom"), observed.response_by_atom, by_atom, study.atom_labels)
+
+
+def shortfall_sentences(study: Study, seen: Response, model_minutes: float) -> list[str]:
+    """Why the model's mean response time is far below the log's. Empty if it is not."""
+
+    def far_below(minutes: float) -> bool:
+        return model_minutes < FAR_BELOW * minutes and minutes - model_minutes >= 1
+
+    if not far_below(seen.mean_minutes):
+        return []
+    sentences = [
+        _(
+            "The model's times are {gap:.1f} min below the log's. Use them to compare placements, not as the time "
+            "that a caller will wait.",
+            gap=seen.mean_minutes - model_minutes,
+        )
+    ]
+    travel = seen.travel_minutes
+    if travel is None:
+        sentences.append(_("The model has no time for taking the call, and the log does not say how long that took."))
+    elif seen.mean_minutes - travel >= 0.05:
+        sentences.append(
+            _(
+                "In the log, {minutes:.1f} min pass before an ambulance is sent. The model counts only the wait for a "
+                "free one, and no time for taking the call.",
+                minutes=seen.mean_minutes - travel,
+            )
+        )
+    if travel is None or far_below(travel):
+        if study.travel_estimate:
+            sentences.append(
+                _(
+                    "The model's trips are estimated at {speed:g} km/h, with no time for the crew to set off. Under "
+                    "Edit, correct the stations and the fleet, then lower the speed under Travel times.",
+                    speed=study.travel_estimate.speed_kmh,
+                )
+            )
+        else:
+            sentences.append(
+                _(
+                    "The study's travel times may leave out traffic and the time for the crew to set off, or it may "
+                    "have more ambulances than were on duty. Check both under Edit."
+                )
+            )
+    return sentences
 
 
 def _comparison(kind: str, seen: Sequence[Response], model: Mapping[str, float], labels: Mapping[str, str]) -> None:

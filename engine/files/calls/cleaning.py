@@ -23,7 +23,21 @@ from engine.study.validation import MOST_PRIORITIES
 ONLY_PRIORITY = "all"
 ONLY_TYPE = "Ambulance"
 MOST_TYPES = 50
+NO_PRIORITY, LEFT_OUT = -1, -2
 _MOST_PRIORITIES_TO_MATCH = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Incomplete:
+    """Calls that count as demand though their `atom`, their `priority` or both are unknown (-1).
+
+    `weight` is 1, or for a call without a place the share of the placed calls that lie in the atoms.
+    """
+
+    received: Floats
+    atom: Ints
+    priority: Ints
+    weight: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +62,11 @@ class Calls:
     trips: Trips
     trip_type: Ints
     trip_unit: Ints
+    incomplete: Incomplete
 
     @property
     def week_hour(self) -> Ints:
-        return self.span.week_hours[self.span.hour_of(self.received)]
+        return self.span.week_hour_of(self.received)
 
 
 def clean_calls(
@@ -90,14 +105,12 @@ def clean_calls(
         return None
     if not kept.any():
         raise InputError(_("No call has both an atom and a priority. Check the zones, and which column is latitude."))
-    if (lost := int(np.count_nonzero(~kept & ~stray))) >= 0.01 * len(kept):
-        warnings.append(
-            _(
-                "{share:.0%} of the calls have no atom or no priority and are left out. If your ambulances answered "
-                "them, the study has that much too little demand.",
-                share=lost / np.count_nonzero(~stray),
-            )
-        )
+    wanted = ~stray & (priority != LEFT_OUT)
+    outside, lacking = wanted & (atom == OUTSIDE), wanted & (atom != OUTSIDE) & ~kept
+    warnings += _losses(int(lacking.sum()), int(outside.sum()), int(wanted.sum()), settings.scale_up)
+    inside_share = 1 - outside.sum() / np.count_nonzero(wanted & (atom != NO_PLACE))
+    added = np.flatnonzero(lacking & settings.scale_up)
+    weight = np.where(atom[added] == NO_PLACE, inside_share, 1.0)
     chosen = np.flatnonzero(kept)
     chosen = chosen[np.argsort(received[chosen], kind="stable")]
     lead = trips.starts[chosen]
@@ -122,7 +135,33 @@ def clean_calls(
         trips=trips,
         trip_type=np.where(kept[trips.call], trip_type, -1),
         trip_unit=_coded(log, columns.get("unit"), trips, [])[0],
+        incomplete=Incomplete(received[added], atom[added], priority[added], weight),
     )
+
+
+def _losses(lacking: int, outside: int, calls: int, scale_up: bool) -> list[str]:
+    sentences = []
+    if lacking:
+        sentence = _(
+            "Calls with no zone or no priority: {count:,} ({share:.1%}).", count=lacking, share=lacking / calls
+        )
+        if scale_up:
+            effect = _("They are real demand, so the rates are scaled up for them, in proportion to the other calls.")
+        else:
+            effect = _(
+                "They are left out. If your ambulances answered them, the study has that much too little demand."
+            )
+        sentences.append(f"{sentence} {effect}")
+    if outside >= 0.01 * calls:
+        sentences.append(
+            _(
+                "Calls in none of the atoms: {count:,} ({share:.1%}). They are left out. If your ambulances answered "
+                "them, the study has that much too little demand.",
+                count=outside,
+                share=outside / calls,
+            )
+        )
+    return sentences
 
 
 def _coded(log: Log, header: str | None, trips: Trips, without: list[str]) -> tuple[Ints, list[str]]:
@@ -135,7 +174,9 @@ def _coded(log: Log, header: str | None, trips: Trips, without: list[str]) -> tu
 def _priorities(
     log: Log, header: str | None, trips: Trips, base: Study | None, report: Report
 ) -> tuple[tuple[Priority, ...], Ints]:
-    """A call whose rows disagree takes the most urgent. One without a priority gets -1."""
+    """A call whose rows disagree takes the most urgent. One without a priority gets NO_PRIORITY, or LEFT_OUT if
+    the user has set its priority aside.
+    """
     if base and len(base.priorities) > 1 and header is None:
         raise InputError(_("The study has several priorities. Choose the log's column of priorities."))
     if header is None or (base and len(base.priorities) == 1):
@@ -155,7 +196,7 @@ def _priorities(
         )
     priorities = base.priorities if base else tuple(map(Priority, order_priorities(list(used), report)))
     names = [priority.name for priority in priorities]
-    matcher, index = Matcher(names), np.full(len(values) + 1, len(names))
+    matcher, index = Matcher(names), np.full(len(values) + 1, len(names) + 1)
     for value, code in used.items():
         at = matcher.find(value)
         if at is None:
@@ -164,4 +205,4 @@ def _priorities(
             at = matcher.find(report.choose(f"priority.{value}", question, options, None) or "")
         index[code] = len(names) if at is None else at
     urgent = np.minimum.reduceat(index[codes], trips.starts)
-    return priorities, np.where(urgent < len(names), urgent, -1)
+    return priorities, np.select([urgent < len(names), urgent == len(names)], [urgent, LEFT_OUT], NO_PRIORITY)

@@ -38,7 +38,7 @@ def with_suggested_fleet(study: Study, calls: Calls, observed: Observed, warning
         warnings.append(_("The log has no service times, so no fleet is suggested. Enter your ambulances next."))
         return study
     minutes = {durations.name: durations.mean_minutes for durations in observed.service_by_type}
-    busy = observed.calls_per_hour * observed.service.mean_minutes / 60
+    busy = float(study.calls_per_hour.sum()) * observed.service.mean_minutes / 60
     duty = {name: units for name, units in zip(calls.types, units_on_duty(calls), strict=True) if name in minutes}
     total = max(round(sum(duty.values())), ceil(busy / HIGHEST_WORKLOAD))
     if not sum(duty.values()):

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.files.calls.cleaning import Calls, clean_calls
 from engine.files.calls.columns import guess_columns
@@ -101,8 +101,26 @@ def _report(log: Log, settings: ImportSettings) -> Report:
 def _rates(calls: Calls, hours: tuple[int, ...] = tuple(range(HOURS_A_WEEK))) -> Floats:
     shape = len(calls.atoms), len(calls.priorities)
     inside = np.isin(np.arange(HOURS_A_WEEK), hours)
-    cells = (calls.atom * shape[1] + calls.priority)[inside[calls.week_hour]]
-    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape) / calls.span.exposure[inside].sum()
+    cells = calls.atom * shape[1] + calls.priority
+    counts = np.bincount(cells[inside[calls.week_hour]], minlength=shape[0] * shape[1]).reshape(shape).astype(float)
+    if len(calls.incomplete.received):
+        counts += _shared_out(calls, inside, np.bincount(cells, minlength=counts.size).reshape(shape))
+    return counts / calls.span.exposure[inside].sum()
+
+
+def _shared_out(calls: Calls, inside: Bools, known: Ints) -> Floats:
+    """The incomplete calls of some hours of the week. Each keeps what it has, and takes the rest from `known`."""
+    extra, (atoms, priorities) = calls.incomplete, known.shape
+    counts = np.zeros((atoms + 1, priorities + 1))  # the last row and column are the unknown
+    np.add.at(counts, (extra.atom, extra.priority), extra.weight * inside[calls.span.week_hour_of(extra.received)])
+
+    def shares(axis: int) -> Floats:
+        filled = np.where(known.any(axis=axis, keepdims=True), known, known.sum(axis=1 - axis, keepdims=True))
+        return np.asarray(filled / filled.sum(axis=axis, keepdims=True))
+
+    return np.asarray(
+        counts[-1:, :-1] * shares(0) + counts[:-1, -1:] * shares(1) + counts[-1, -1] * known / known.sum()
+    )
 
 
 def _periods(calls: Calls, hours: Mapping[str, tuple[int, ...]], warnings: list[str]) -> list[Period]:

@@ -17,6 +17,7 @@ class ImportSettings:
     `first_day` and `last_day` both filter the calls and fix the span that they are divided by. `zones` are a new
     study's atoms, and `assign` is how calls find theirs; None picks what the log allows. `periods` is "none",
     "three", "eight" or ranges such as "day=7-19; night=19-7". `choices` answers the reading's guesses.
+    `scale_up` keeps the calls that lack a place or a priority in the rates.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -29,6 +30,7 @@ class ImportSettings:
     zones: tuple[Atom, ...] = ()
     cell_km: float = 2.0
     periods: str = "none"
+    scale_up: bool = True
     estimate: TravelEstimate = field(default_factory=TravelEstimate)
     name: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)

@@ -21,7 +21,7 @@ _EPOCH_HOUR_OF_WEEK = 72  # a Thursday
 _QUARTERS = {"dawn": "0-6", "morning": "6-12", "afternoon": "12-18", "evening": "18-24"}
 SCHEMES = {
     "none": "",
-    "three": "night=0-7; midday=10-14; evening=18-23",
+    "three": "morning=6-12; afternoon=12-18; night=18-6",
     "eight": ";".join(
         f"{kind}_{name}={days} {hours}"
         for kind, days in (("weekday", "mon-fri"), ("weekend", "sat-sun"))
@@ -61,6 +61,9 @@ class Span:
 
     def hour_of(self, seconds: Floats) -> Ints:
         return seconds.astype(np.int64) // HOUR - self.first_hour
+
+    def week_hour_of(self, seconds: Floats) -> Ints:
+        return self.week_hours[self.hour_of(seconds)]
 
 
 def day_of(seconds: float) -> dt.date:
