@@ -109,7 +109,7 @@ def tabs(key: str, parts: Mapping[str, Callable[[Session], None]], first: str | 
 def remembered(widget: Callable[..., Any], label: str, key: str, default: Value, **options: Any) -> Value:
     """A widget whose value lasts, on any page, until another study is opened."""
     memory = current().memory
-    value: Value = memory.get(key, default)
+    value = memory.get(key, default)
     if "options" in options:
         allowed = list(options["options"])
         value = (
@@ -118,7 +118,7 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Value,
             else value
             if value in allowed
             else default
-        )  # type: ignore[assignment]
+        )
     bound(widget, label, key, value, lambda new: memory.update({key: new}), **options)
     return value
 

@@ -108,3 +108,21 @@ def shuffled(study, seed):
         travel_minutes=study.travel_minutes[np.ix_(stations, atoms)],
         fleet=Placement(study.fleet.units[at] for at in rng.permutation(len(study.fleet))),
     )
+
+
+@cache
+def san_francisco():
+    """spopt's 205 tracts and 16 sites. Its metres stand in for minutes, and its people for calls."""
+    import pandas as pd
+
+    table = pd.read_csv(OUTSIDE / "san_francisco_sites" / "distances.csv", dtype={"DestinationName": str})
+    metres = table.pivot(index="name", columns="DestinationName", values="distance")
+    people = table.groupby("DestinationName")["demand"].first()[metres.columns]
+    return Study(
+        name="San Francisco",
+        atoms=[Atom(tract, population=float(count)) for tract, count in people.items()],
+        stations=[Station(site) for site in metres.index],
+        priorities=[Priority("all")],
+        calls_per_hour=people.to_numpy()[:, None] / 1e5,
+        travel_minutes=metres.to_numpy(),
+    )

@@ -224,7 +224,8 @@ def _degrees_a_pixel(study: Study) -> float:
 
 def _uncrowded(rows: list[dict[str, Any]], degrees_a_pixel: float) -> list[dict[str, Any]]:
     """Each name goes above its dot, else below or beside it. One that finds no room is left to the tooltip."""
-    kept, boxes = [], []
+    kept = []
+    boxes: list[tuple[float, float, float]] = []
     for row in rows[: 2 * MOST_LABELS]:
         x, y, half = row["at"][0] / degrees_a_pixel, -row["at"][1] / degrees_a_pixel, 3.3 * len(row["name"])
         gap = row["radius"] + 9

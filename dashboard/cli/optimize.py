@@ -50,7 +50,7 @@ def optimize(
     **options: Any,
 ) -> None:
     """Search for the best placement. Ctrl-C stops it and prints the best so far."""
-    measure = "priority" if options["priority"] and options["measure"] == "response" else options["measure"]
+    measure: Any = "priority" if options["priority"] and options["measure"] == "response" else options["measure"]
     goal = Goal(measure, options["priority"], options["max_workload"])
     settings = SearchSettings(
         goal, moved_types(study, options["move"]), options["pin"], options["forbid"], options["seed"], options["effort"]

@@ -28,7 +28,7 @@ ALPHAS = (0.7, 0.8, 0.9, 0.95, 1.0)
 def show(session: Session) -> None:
     study, scenario, labels = session.study, session.scenario, model_labels()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        models = ui.remembered(
+        models: list[Any] = ui.remembered(
             st.multiselect,
             _("Models"),
             "models",

@@ -176,7 +176,8 @@ class _Pool:
 
 
 def _placement(sites: Sites, counts: Ints) -> Placement:
-    study, pinned, units = sites.study, sites.settings.pinned, []
+    study, pinned = sites.study, sites.settings.pinned
+    units: list[Unit] = []
     for kind, row in enumerate(counts):
         stations = [sites.stations[at] for at in np.repeat(np.arange(len(row)), row)]
         units += stationed(study, _crew(sites, kind, stations, units), stations, pinned)

@@ -66,7 +66,7 @@ class Landscape:
 
     def placement(self, row: Ints) -> Placement:
         """With the fewest moves from the origin."""
-        units = {}
+        units: dict[str, Unit] = {}
         for kind in self.kinds:
             units |= {
                 unit.id: unit
@@ -149,7 +149,7 @@ class Landscape:
         for place in range(len(order)):
             earlier = minutes[place - 1] if place else 0.0
             gained += np.maximum(minutes[place] - np.maximum(candidates, earlier), 0) @ chance[place]
-        return saved, gained
+        return saved.astype(np.float64), gained
 
 
 def _kind(unit: Unit) -> tuple[object, float]:

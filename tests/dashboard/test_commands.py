@@ -86,3 +86,21 @@ def test_a_refused_ranking_leaves_an_older_file_alone(tmp_path):
     save_study(replace(case("bauru"), calls_per_hour=case("bauru").calls_per_hour * 9), tmp_path / "busy")
     refusal("rank", tmp_path / "busy", "--queue", "unlimited", "--out", tmp_path / "ranking.csv")
     assert (tmp_path / "ranking.csv").read_text() == "older"
+
+
+def test_locate_prints_its_optimum_or_why_there_is_none():
+    found = run_json("locate", "duque_de_caxias", "--model", "mclp", "--units", 3, "--standard", 12, "--best", 5)
+    assert (found["status"], found["objective"]) == ("optimal", pytest.approx(0.820279, abs=1e-6))
+    assert [list(unit) for unit in found["placement"]] == [["unit", "type", "station"]] * 3
+    assert len(found["solutions"]) == 5
+    assert run_json("locate", "duque_de_caxias", "--model", "lscp")["status"] == "infeasible"
+    dsm = run("locate", "duque_de_caxias", "--model", "dsm", "--r1", 10, "--r2", 14, "--feasibility")
+    assert "15 minutes from its nearest station" in dsm.stdout
+
+
+def test_optimize_gives_a_placement_that_evaluates_to_its_figure(tmp_path):
+    found = run_json("optimize", "duque_de_caxias", "--move", "all", "--max-moves", 1, "--out", tmp_path / "fleet.csv")
+    assert (found["proven_best"], len(found["moves"]), len(found["placement"])) == (True, 1, 9)
+    again = run_json("evaluate", "duque_de_caxias", "--placement", tmp_path / "fleet.csv")
+    assert again["mean_response_minutes"] == pytest.approx(found["mean_response_minutes"])
+    assert "Proven best: a mean response of 9.47 min" in run("optimize", "bauru").stdout

@@ -93,7 +93,7 @@ def feasibility_table(
 ) -> list[Feasibility]:
     """Cabral's table: a combination (r1, r2, α) is feasible when α is at most its row's `most_alpha`."""
     pairs = [(inner, outer) for inner in standards for outer in outer_standards if inner <= outer]
-    rows = []
+    rows: list[Feasibility] = []
     for inner, outer in pairs:
         progress(len(rows) / len(pairs))
         rows.append(_feasibility(Sites(study, replace(settings, model="dsm", standard=inner, outer_standard=outer))))
