@@ -19,7 +19,8 @@ def show() -> None:
         _("Studies and plans"): library.show,
     }
     # Another study brings new tabs, opened where its next step is.
-    first = _("Load a city") if session.stored.fleet.units else _("Edit")
+    first = _("Check") if session.stored.observed else _("Load a city")
+    first = first if session.stored.fleet.units else _("Edit")
     first = session.memory.setdefault(f"first_tab_{session.language}", first)
     ui.tabs(f"data_{session.study_id}", parts, first)
     with top, header.show(session, _("Data: {study}", study=session.stored.name)):

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from dashboard import glossary, ui
+from dashboard import glossary, results, ui
 from dashboard.editors import grid
 from dashboard.panels.toolbar import USUAL_SERVICE_MINUTES
 from dashboard.session import Session
@@ -57,6 +57,8 @@ def show(session: Session) -> None:
         ),
     }
     grid.edit(session, f"fleet_{period}", frame_of, study_of, config, num_rows="dynamic", alt=_("Today's fleet"))
+    for warning in results.health(session.study):
+        ui.alert(warning, "warning")
 
 
 def _add_several(session: Session) -> None:

@@ -8,6 +8,11 @@ from engine.messages import _
 
 
 def show(study: Study) -> None:
+    summary(study)
+    atoms(study)
+
+
+def summary(study: Study) -> None:
     calls = study.calls_per_hour
     ui.answer(
         _(
@@ -29,6 +34,10 @@ def show(study: Study) -> None:
         ui.alert(wording.estimate_sentence(study.travel_estimate), "info")
     if not warnings:
         ui.note(_("The health check found nothing implausible."))
+
+
+def atoms(study: Study) -> None:
+    calls = study.calls_per_hour
     rates = {_("Calls an hour, {priority}", priority=p.name): calls[:, at] for at, p in enumerate(study.priorities)}
     labels = list(study.station_labels.values())
     frame = pd.DataFrame(

@@ -13,7 +13,7 @@ def answers(prefix: str) -> dict[str, str]:
     return dict(st.session_state.setdefault(f"{prefix}answers", {}))
 
 
-def ask(reading: Reading, prefix: str) -> None:
+def ask(reading: Reading, prefix: str, columns: int = 1) -> None:
     if reading.problems:
         ui.alert(str(InputError(reading.problems)))
     chosen = answers(prefix)
@@ -21,10 +21,12 @@ def ask(reading: Reading, prefix: str) -> None:
     in_view = st.session_state.setdefault(f"{prefix}in_view", set())
     in_view.update(guess.key for guess in reading.guesses if guess.chosen is None or guess.doubtful)
     if reading.open_guesses:
-        ui.alert(_("The files leave something open. Answer below to go on."), "warning")
-    for guess in reading.guesses:
-        if guess.key in in_view:
-            _question(guess, prefix)
+        ui.alert(_("Answer the questions marked in orange to go on, and check the others."), "warning")
+    shown = [guess for guess in reading.guesses if guess.key in in_view]
+    for start in range(0, len(shown), columns):
+        for place, guess in zip(st.columns(columns, vertical_alignment="bottom"), shown[start:], strict=False):
+            with place:
+                _question(guess, prefix)
     with st.expander(_("How the files were read")):
         ui.say("\n".join(reading.notes))
         for guess in reading.guesses:
@@ -36,6 +38,8 @@ def ask(reading: Reading, prefix: str) -> None:
 
 def _question(guess: Guess, prefix: str) -> None:
     chosen, label, key = st.session_state[f"{prefix}answers"], ui.md(guess.question), prefix + guess.key
+    if guess.chosen is None:
+        label = f":orange[**{label}**]"
 
     def answer(value: str | float | None) -> None:
         if value is None:
@@ -45,7 +49,18 @@ def _question(guess: Guess, prefix: str) -> None:
 
     if guess.wants_number:
         value = None if guess.chosen is None else float(guess.chosen.replace(",", "."))
-        ui.bound(st.number_input, label, key, value, answer, min_value=0.0, format="%g", step=1.0, width=620)
+        ui.bound(
+            st.number_input,
+            label,
+            key,
+            value,
+            answer,
+            min_value=0.0,
+            format="%g",
+            step=1.0,
+            placeholder=_("Type a number and press Enter"),
+            width=620,
+        )
     else:
         options = dict(guess.options)
         ui.bound(

@@ -29,10 +29,11 @@ def show(session: Session) -> None:
     )
     study = _uploaded(session, "city", _("CSV, Excel, GeoJSON, GeoPackage, KML or zip files"), read_study)
     if study:
+        overview.summary(study)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.text_input(_("Name of the study"), study.name, key=f"upload_name_{study.name}", width=320)
             st.button(_("Use this city"), type="primary", on_click=ui.guarded(_use, session, study))
-        overview.show(study)
+        overview.atoms(study)
     with st.container(horizontal=True, vertical_alignment="center"):
         ui.download(_("Download templates"), lambda: zipped(template_files()), "ambuplan templates", ".zip")
         st.caption(_("Or open a sample:"), width="content")
@@ -54,8 +55,9 @@ def show_replacement(session: Session, role: str) -> None:
             lambda files, choices: read_replacement(session.stored, role, files, choices),
         )
         if study:
+            overview.summary(study)
             st.button(_("Replace the table"), type="primary", on_click=ui.guarded(use, study))
-            overview.show(study)
+            overview.atoms(study)
 
 
 def _uploaded(session: Session, name: str, label: str, read: Reader) -> Study | None:
@@ -74,7 +76,7 @@ def _uploaded(session: Session, name: str, label: str, read: Reader) -> Study | 
         with st.spinner(_("Reading…")):
             memory.update(reading=read({file.name: file.getvalue() for file in uploads}, choices), read=key)
     reading: Reading = memory["reading"]
-    ask(reading, memory["prefix"])
+    ask(reading, memory["prefix"], columns=3)
     return reading.study
 
 

@@ -64,7 +64,7 @@ def test_a_failed_upload_changes_nothing_and_edits_are_saved(server, page):
     x, y = rig.centre(rig.target(page, "B"))
     page.mouse.click(x + 25, y + 25)
     expect(rig.target(page, "S1")).to_be_attached()
-    expect(page.get_by_text("Some travel times estimated")).to_be_visible()
+    expect(page.get_by_text("Some travel times estimated").first).to_be_visible()
     workspace = Workspace(server.workspace)
     saved = workspace.load(next(iter(workspace.studies())))[0]
     assert [unit.service_minutes for unit in saved.fleet] == [60, 48]
