@@ -1,0 +1,145 @@
+"""A study, a placement and a scenario as the arrays that the event loop reads."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.errors import InputError, OverloadError
+from engine.hypercube import evaluate
+from engine.messages import _, quoted
+from engine.simulation.events import NOBODY, City
+from engine.simulation.settings import SimulationSettings
+from engine.simulation.week import Timeline
+from engine.study import UNLIMITED, Dispatch, Placement, Scenario, Study, Unit
+from engine.study.validation import check_what_if
+
+# Travel that equals the target is on time, even after a conversion from seconds.
+TARGET_SLACK = 1e-9
+
+
+class Layout(NamedTuple):
+    """`units` has every unit that is on duty at some time, and `duty` its counted minutes on duty."""
+
+    placement: Placement
+    units: tuple[Unit, ...]
+    duty: Floats
+    city: City
+
+
+def lay_out(
+    study: Study, placement: Placement, scenario: Scenario, settings: SimulationSettings, timeline: Timeline
+) -> Layout:
+    """Where periods have their own fleets, each gets the changes that lead from the study's fleet to `placement`."""
+    check_what_if(study, placement, scenario)
+    model = scenario.applied_to(study.model)
+    parts = [study.in_period(period.name) for period in study.periods] if settings.week and study.periods else [study]
+    fleets = [placement if part.fleet == study.fleet else placement.rebased(study.fleet, part.fleet) for part in parts]
+    by_id: dict[str, Unit] = {}
+    for unit in (unit for fleet in (placement, *fleets) for unit in fleet):
+        by_id.setdefault(unit.id, unit)
+    column = {unit_id: at for at, unit_id in enumerate(by_id)}
+    station = np.full((len(parts), len(by_id)), NOBODY)
+    tier = np.full((len(parts), len(study.priorities), len(by_id)), np.inf)
+    service = np.ones(station.shape)
+    steady = not settings.week and settings.replay is None
+    for k, (part, fleet) in enumerate(zip(parts, fleets, strict=True)):
+        check_what_if(part, fleet, scenario)
+        for unit, minutes in zip(fleet, _service_minutes(part, fleet, scenario, steady), strict=True):
+            at = column[unit.id]
+            station[k, at], service[k, at] = study.station_index[unit.station], minutes
+            tier[k, :, at] = [np.inf if (t := p.tier_of(unit.type)) is None else t for p in study.priorities]
+    lists = [_dispatch_lists(part, station[k], tier[k], model.dispatch) for k, part in enumerate(parts)]
+    from_scene = model.queued_travel_from == "scene" and model.queue_capacity != 0
+    city = City(
+        station=station,
+        answers=np.isfinite(tier),
+        order=np.array([order for order, _ties in lists]),
+        ties_next=np.array([ties for _order, ties in lists]),
+        service=np.repeat(service[:, :, None], len(study.priorities), axis=2),
+        travel=np.array([part.travel_minutes for part in parts]),
+        scene_travel=np.array([_scene_travel(part) for part in parts]) if from_scene else np.zeros((0, 0, 0)),
+        scene_demand=np.array([np.cumsum(part.calls_per_hour.sum(axis=1)) for part in parts]),
+        home=study.home_atoms.copy(),
+        target=np.array([priority.target_minutes + TARGET_SLACK for priority in study.priorities]),
+        capacity=2**62 if model.queue_capacity == UNLIMITED else int(model.queue_capacity),
+        fcfs=model.discipline == "fcfs",
+    )
+    minutes_in = np.bincount(timeline.period, timeline.counted_minutes, len(parts))
+    if model.queue_capacity == UNLIMITED and settings.replay is None:
+        _refuse_overload(parts, minutes_in / minutes_in.sum(), city, scenario.demand)
+    return Layout(placement, tuple(by_id.values()), minutes_in @ (station != NOBODY), city)
+
+
+def _service_minutes(study: Study, fleet: Placement, scenario: Scenario, steady: bool) -> list[float]:
+    if not study.model.calibrate:
+        return [unit.service_minutes for unit in fleet]
+    try:
+        result = evaluate(study, fleet, scenario)
+    except OverloadError:
+        if steady:
+            raise
+        # A rush hour may be more than the fleet can answer, as long as the rest of the week clears the queue.
+        result = evaluate(study, fleet, replace(scenario, queue=0))
+    return [unit.service_minutes for unit in result.units]
+
+
+def _dispatch_lists(study: Study, station: Ints, tier: Floats, rule: Dispatch) -> tuple[Ints, Bools]:
+    """For each priority and atom, the units by tier, then by home atom and travel time as far as the rule cares."""
+    away = study.home_atoms[station][None, :] != np.arange(len(study.atoms))[:, None]
+    minutes = study.travel_minutes[station].T.round(9)
+    keys = np.array(
+        np.broadcast_arrays(minutes * (rule != "home_then_random"), away * (rule != "nearest"), tier[:, None, :])
+    )
+    order = np.lexsort(keys)
+    keys = np.take_along_axis(keys, order[None], axis=-1)
+    ties_next = np.zeros(order.shape, dtype=bool)
+    ties_next[..., :-1] = (keys[..., :-1] == keys[..., 1:]).all(axis=0)
+    return np.where(np.isfinite(keys[-1]), order, NOBODY).astype(np.int32), ties_next
+
+
+def _scene_travel(study: Study) -> Floats:
+    """From each atom with calls: the times of the station with its id, else the mean of the stations in it."""
+    minutes, missing = np.zeros((len(study.atoms), len(study.atoms))), []
+    for scene in np.flatnonzero(study.calls_per_hour.any(axis=1)):
+        inside = np.flatnonzero(study.home_atoms == scene).tolist()
+        if rows := [at for at in inside if study.stations[at].id == study.atoms[scene].id] or inside:
+            minutes[scene] = study.travel_minutes[rows].mean(axis=0)
+        else:
+            missing.append(study.atoms[scene].id)
+    if missing:
+        raise InputError(
+            _(
+                "Reaching a waiting call from the previous scene needs travel times from every atom, and there are "
+                'none from {atoms}. Add those rows, or set queued_travel_from to "station".',
+                atoms=quoted(missing),
+            )
+        )
+    return minutes
+
+
+def _refuse_overload(parts: Sequence[Study], shares: Floats, city: City, factor: float) -> None:
+    """Any set of priorities must bring fewer calls than the units that may answer them can finish."""
+    rates = factor * shares @ np.array([part.calls_per_hour.sum(axis=0) for part in parts])
+    finishes = shares[:, None] * 60 / city.service[:, :, 0]
+    alike: dict[bytes, list[int]] = {}
+    for priority in np.flatnonzero(rates).tolist():
+        alike.setdefault(city.answers[:, priority].tobytes(), []).append(priority)
+    for size in range(len(alike), 0, -1):
+        for groups in combinations(alike.values(), size):
+            chosen = sorted(priority for group in groups for priority in group)
+            demand, capacity = rates[chosen].sum(), finishes[city.answers[:, chosen].any(axis=1)].sum()
+            if demand >= capacity * (1 - 1e-12):
+                raise OverloadError(
+                    _(
+                        "With an unlimited queue there is no steady state: {demand:,.2f} calls an hour arrive "
+                        "({priorities}) and the ambulances that answer them can finish at most {capacity:,.2f}, so the "
+                        "queue would grow without end. Add ambulances, lower the demand or limit the queue.",
+                        demand=demand,
+                        priorities=quoted(parts[0].priorities[at].name for at in chosen),
+                        capacity=capacity,
+                    )
+                )
