@@ -106,7 +106,7 @@ def shortfall_sentences(study: Study, seen: Response, model_minutes: float) -> l
         _(
             "The model's times are {gap:.1f} min below the log's. Use them to compare placements, not as the time "
             "that a caller will wait.",
-            gap=seen.mean_minutes - model_minutes,
+            gap=round(seen.mean_minutes, 1) - round(model_minutes, 1),
         )
     ]
     travel = seen.travel_minutes
@@ -117,7 +117,7 @@ def shortfall_sentences(study: Study, seen: Response, model_minutes: float) -> l
             _(
                 "In the log, {minutes:.1f} min pass before an ambulance is sent. The model counts only the wait for a "
                 "free one, and no time for taking the call.",
-                minutes=seen.mean_minutes - travel,
+                minutes=round(seen.mean_minutes, 1) - round(travel, 1),
             )
         )
     if travel is None or far_below(travel):

@@ -38,7 +38,7 @@ def summary(study: Study) -> None:
 
 def atoms(study: Study) -> None:
     calls = study.calls_per_hour
-    rates = {_("Calls an hour, {priority}", priority=p.name): calls[:, at] for at, p in enumerate(study.priorities)}
+    rates = {_('Calls an hour of "{priority}"', priority=p.name): calls[:, at] for at, p in enumerate(study.priorities)}
     labels = list(study.station_labels.values())
     frame = pd.DataFrame(
         {_("Atom"): list(study.atom_labels.values())}

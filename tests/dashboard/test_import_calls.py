@@ -3,8 +3,9 @@ import json
 from click.testing import CliRunner
 
 from dashboard.cli import commands
+from dashboard.panels.observed import shortfall_sentences
 from engine import load_study
-from tests.engine.calls.test_call_logs import log_text
+from tests.engine.calls.test_call_logs import log_text, reading
 
 
 def test_a_study_is_written_and_not_overwritten(tmp_path):
@@ -13,3 +14,12 @@ def test_a_study_is_written_and_not_overwritten(tmp_path):
     assert json.loads(CliRunner().invoke(commands, arguments, catch_exceptions=False).stdout)["calls"] == 360
     assert load_study(tmp_path / "city.zip").observed.calls_per_hour == 1.5
     assert CliRunner().invoke(commands, arguments).exit_code == 2
+
+
+def test_a_model_far_below_the_log_is_explained():
+    study = reading(log_text()).require_study()
+    seen = study.observed.response
+    gap, waiting, trips = shortfall_sentences(study, seen, 3.0)
+    assert ("7.0 min below" in gap, "2.0 min pass" in waiting, "35 km/h" in trips) == (True, True, True)
+    assert len(shortfall_sentences(study, seen, 7.5)) == 2
+    assert shortfall_sentences(study, seen, 9.0) == []

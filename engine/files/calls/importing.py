@@ -25,6 +25,7 @@ from engine.study.observed import Observed
 from engine.study.periods import HOURS_A_WEEK
 
 MOST_SUGGESTED_STATIONS = 200
+ENOUGH_TO_COMPARE = 30
 
 
 @dataclass(frozen=True)
@@ -138,6 +139,8 @@ def _new_study(name: str, calls: Calls, settings: ImportSettings, observed: Obse
     atoms = calls.atoms
     stations = tuple(Station(atoms[at].id, lat=atoms[at].lat, lon=atoms[at].lon) for at in busiest)
     travel = estimate_travel(atoms, stations, settings.estimate)
+    # Rounding can put two zones on one spot, and a trip from the other must not be shorter than a trip within.
+    travel[:, busiest] = np.maximum(travel[:, busiest], travel[np.arange(len(busiest)), busiest])
     return Study(
         name, atoms, stations, calls.priorities, rates, travel, travel_estimate=settings.estimate, observed=observed
     )
@@ -162,6 +165,18 @@ def _cautions(calls: Calls, columns: Mapping[str, str], observed: Observed) -> l
         cautions.append(_("With no call number, each row counts as a call, even where two ambulances went to one."))
     if "available" in columns and "dispatched" not in columns:
         cautions.append(_("With no time of dispatch, service times run from the call and include any wait."))
+    reached = [response for response in observed.response_by_priority if response.count >= ENOUGH_TO_COMPARE]
+    if len(reached) > 1 and reached[-1].mean_minutes < 0.9 * reached[0].mean_minutes:
+        cautions.append(
+            _(
+                'Check the order of the priorities: "{first}" is taken as more urgent than "{last}", but its calls '
+                "were reached later, in {slow:.1f} min against {fast:.1f}.",
+                first=reached[0].name,
+                last=reached[-1].name,
+                slow=reached[0].mean_minutes,
+                fast=reached[-1].mean_minutes,
+            )
+        )
     if observed.hours < HOURS_A_WEEK:
         cautions.append(_("The log covers less than a week, so its rates may not be typical."))
     trips = calls.trips

@@ -166,3 +166,18 @@ def test_a_partly_estimated_study_reads_back_equal(tmp_path):
     )
     save_study(study, tmp_path / "city")
     assert load_study(tmp_path / "city") == study
+
+
+def test_zones_rounded_to_one_spot_are_not_reached_in_no_time():
+    lines = [*rows(), ["9001", "12/03/2024 10:00", "", "", "", "Verde", "B", "Luz", "-23,553", "-46,633"]]
+    minutes = reading(text_of(lines)).require_study().travel_minutes
+    assert minutes.min(axis=0).tolist() == minutes.diagonal().tolist()
+    assert minutes.min() > 0
+
+
+@pytest.mark.parametrize(("order", "warned"), [("Vermelho>Verde", False), ("Verde>Vermelho", True)])
+def test_an_order_that_the_response_times_contradict_is_questioned(order, warned):
+    lines = [[*r[:3], r[4] if r[5] == "Verde" else r[3], *r[4:]] for r in rows()]
+    log = read_log("log.csv", text_of(lines).encode())
+    warnings = import_calls(log, ImportSettings(choices={"priorities.order": order})).warnings
+    assert any("42.0 min against 10.0" in warning for warning in warnings) == warned
