@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from math import ceil, inf
+from math import inf
 
 import numpy as np
 from scipy.special import stdtrit
@@ -55,7 +55,7 @@ def means(totals: Floats, counts: Floats, share: bool = False) -> list[Estimate 
         half = np.where((value == 0) | (value == 1), 3 / np.maximum(counts.sum(axis=0), 1), half)
     low, high = np.maximum(value - half, 0), np.minimum(value + half, 1 if share else inf)
     rows = np.column_stack([value, low, high]).tolist()
-    return [Estimate(*row) if some else None for row, some in zip(rows, counts.any(axis=0), strict=True)]
+    return [Estimate(*row) if some else None for row, some in zip(rows, counts.sum(axis=0).tolist(), strict=True)]
 
 
 def percentile(values: Floats, replication: Ints, replications: int, share: float) -> Estimate | None:
@@ -63,13 +63,14 @@ def percentile(values: Floats, replication: Ints, replications: int, share: floa
     if not len(values):
         return None
     ordered = np.sort(values)
-    value = quantile(ordered, share)
-    below = np.bincount(replication, values <= value, replications)
-    spread = float(half_width(pooled(below, np.bincount(replication, minlength=replications) * 1.0)[1]))
+    value = quantiles(ordered, np.array([share]))[0]
+    counts = np.bincount(2 * replication + (values <= value), minlength=2 * replications).astype(np.float64)
+    above, below = counts.reshape(replications, 2).T
+    spread = float(half_width(pooled(below, above + below)[1]))
     # Where many calls have just this value, the share at or below it hardly varies and says too little.
     spread = max(spread, student(replications) * (share * (1 - share) / len(values)) ** 0.5)
-    return Estimate(value, quantile(ordered, share - spread), quantile(ordered, share + spread))
+    return Estimate(*quantiles(ordered, np.array([share, share - spread, share + spread])).tolist())
 
 
-def quantile(ordered: Floats, share: float) -> float:
-    return float(ordered[min(max(ceil(share * len(ordered) - 1e-9), 1), len(ordered)) - 1])
+def quantiles(ordered: Floats, shares: Floats) -> Floats:
+    return np.asarray(ordered.take(np.ceil(shares * len(ordered) - 1e-7).astype(np.int64) - 1, mode="clip"))

@@ -78,7 +78,7 @@ def _run(
             for side, each in zip(sides, row, strict=True):
                 side.append(each)
         wanted, share = min(max(_needed(side, settings.precision) for side in sides), most), reached
-    results = []
+    results: list[Simulation] = []
     for layout, side in zip(layouts, sides, strict=True):
         progress(0.9 + 0.1 * len(results) / len(layouts))
         results.append(summarise(study, scenario, settings, timeline, layout, side))
@@ -116,7 +116,7 @@ def _by_priority(study: Study, settings: SimulationSettings, timeline: Timeline,
     usual = {str(name): answered[types == name].mean() for name in np.unique(types)}
     scaled = []
     for layout in layouts:
-        may = layout.city.answers.any(axis=0)
+        may = layout.city.answers.max(axis=0)
         fallback = [lengths[own].mean() if own.any() else 1.0 for own in may.T]
         mean = np.array([usual.get(unit.type, other) for unit, other in zip(layout.units, fallback, strict=True)])
         scaled.append(layout._replace(city=layout.city._replace(service=layout.city.service * lengths / mean[:, None])))

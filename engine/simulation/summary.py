@@ -8,7 +8,7 @@ from engine.arrays import Floats, Ints, frozen
 from engine.messages import _
 from engine.simulation import tally as t
 from engine.simulation.city import Layout
-from engine.simulation.intervals import means, percentile, quantile
+from engine.simulation.intervals import means, percentile, quantiles
 from engine.simulation.results import CallFigures, SimulatedUnit, Simulation
 from engine.simulation.settings import SimulationSettings
 from engine.simulation.week import Timeline, hours_are_known
@@ -31,8 +31,7 @@ def summarise(
 
     def figures(totals: Floats, group: Ints) -> tuple[CallFigures, ...]:
         served, calls = totals[..., t.SERVED], totals[..., t.CALLS]
-        order = np.argsort(group.astype(np.min_scalar_type(totals.shape[1])), kind="stable")
-        members = np.split(order, np.cumsum(served.sum(axis=0))[:-1].astype(int))
+        members = _members(group, served.sum(axis=0))
         columns = [
             means(totals[..., t.RESPONSE], served),
             [percentile(responses[own], replication[own], count, 0.9) for own in members],
@@ -45,6 +44,7 @@ def summarise(
     (overall,) = figures(whole, np.zeros_like(cell))
     by_cell = figures(cells.reshape(count, -1, cells.shape[-1]), cell)
     atom, priority = np.divmod(cell, width)
+    by_priority = figures(cells.sum(axis=1), priority) if width > 1 else (overall,)
     duty = np.tile(layout.duty, (count, 1))
     by_unit = zip(
         means(np.array([each.busy for each in tallies]), duty),
@@ -52,8 +52,8 @@ def summarise(
         means(units[..., t.SERVED] * 60, duty),
         strict=True,
     )
-    mean, p90, quantiles = overall.response_minutes, overall.p90_minutes, _quantiles(responses)
-    assert mean and p90 and quantiles is not None
+    mean, p90, spread = overall.response_minutes, overall.p90_minutes, _quantiles(responses)
+    assert mean and p90 and spread is not None
     precision = mean.half_width / mean.value if mean.value else 0.0
     return Simulation(
         study=study,
@@ -67,22 +67,28 @@ def summarise(
         mean_response=mean,
         p90_response=p90,
         overall=overall,
-        priorities=figures(cells.sum(axis=1), priority) if width > 1 else (overall,),
+        priorities=by_priority,
         atoms=figures(cells.sum(axis=2), atom) if width > 1 else by_cell,
         cells=tuple(by_cell[at : at + width] for at in range(0, len(by_cell), width)),
         units=tuple(SimulatedUnit(u.id, u.type, u.station, *row) for u, row in zip(layout.units, by_unit, strict=True)),
         outside_share=means(whole[..., t.OUTSIDE], whole[..., t.SERVED], share=True)[0],
         all_free_probability=means(whole[..., t.ALL_FREE], whole[..., t.CALLS], share=True)[0],
         all_busy_probability=means(whole[..., t.ALL_BUSY], whole[..., t.CALLS], share=True)[0],
-        quantiles=quantiles,
+        quantiles=spread,
         priority_quantiles=tuple(_quantiles(responses[priority == at]) for at in range(width)),
         caveats=_caveats(study, settings, precision, count),
     )
 
 
+def _members(group: Ints, sizes: Floats) -> Sequence[Ints | slice]:
+    if len(sizes) == 1:
+        return [slice(None)]
+    order = np.argsort(group.astype(np.min_scalar_type(len(sizes))), kind="stable")
+    return np.split(order, np.cumsum(sizes)[:-1].astype(int))
+
+
 def _quantiles(responses: Floats) -> Floats | None:
-    ordered = np.sort(responses)
-    return frozen([quantile(ordered, at / 1000) for at in range(1001)]) if len(ordered) else None
+    return frozen(quantiles(np.sort(responses), np.linspace(0, 1, 1001))) if len(responses) else None
 
 
 def _caveats(study: Study, settings: SimulationSettings, precision: float, replications: int) -> tuple[str, ...]:

@@ -49,7 +49,7 @@ def hours_are_known(study: Study) -> bool:
 def week_of(study: Study, demand: float) -> Week:
     """The log's hourly profile shapes the calls within each period, which keeps its own mean rate."""
     starts, periods = _period_starts(study)
-    edges = np.union1d(starts, np.arange(HOURS_A_WEEK + 1) * 60.0)
+    edges = np.union1d(starts, np.arange(HOURS_A_WEEK + 1) * 60.0).astype(np.float64)
     period, minutes = periods[np.searchsorted(starts, edges[:-1], side="right") - 1], np.diff(edges)
     hourly = study.observed.hourly_calls if study.observed and hours_are_known(study) else ()
     profile = np.array(hourly or [None] * HOURS_A_WEEK, dtype=float)[(edges[:-1] // 60).astype(int)]

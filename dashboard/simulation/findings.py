@@ -1,0 +1,87 @@
+"""A finished simulation on the page."""
+
+import json
+
+import streamlit as st
+
+from dashboard import glossary, results, ui, wording
+from dashboard.charts import plots
+from dashboard.charts.simulation import response_curve
+from dashboard.simulation import sentences, tables
+from engine import AmbuplanError, Evaluation
+from engine.messages import _
+from engine.simulation import Comparison, Simulation
+
+
+def show(found: Simulation | Comparison) -> None:
+    comparison, result = (found, found.after) if isinstance(found, Comparison) else (None, found)
+    study, model = result.study, _model(result)
+    _answer(result, comparison, model)
+    if comparison:
+        ui.heading(_("Against today"), _("A change larger than its margin (±) is real. A smaller one may be chance."))
+        ui.table(tables.against_today(comparison), alt=_("Simulated figures, today and with the tested placement"))
+    ui.heading(_("Beside the model"), _meanings())
+    ui.table(tables.by_priority(result, model), alt=_("Simulated and modelled figures for each priority"))
+
+    ui.heading(
+        _("How soon calls are reached"), _("Pick a time, and read off the share of answered calls reached by it.")
+    )
+    names, priority = [_("All calls"), *(each.name for each in study.priorities)], None
+    if len(study.priorities) > 1:
+        at = ui.remembered(
+            st.selectbox,
+            _("Priority"),
+            "simulation_priority",
+            0,
+            options=range(len(names)),
+            format_func=names.__getitem__,
+            width=260,
+        )
+        priority = at - 1 if at else None
+    if chart := response_curve(result, comparison.before if comparison else None, priority):
+        plots.show(chart, _("The share of answered calls reached within each number of minutes"))
+    else:
+        ui.note(_("No call of this priority was answered in the simulation."))
+    title = _("By atom") if priority is None else _("By atom: {priority}", priority=names[priority + 1])
+    ui.heading(title, glossary.meaning("atom") + " " + _("One with no simulated calls has only the model's figures."))
+    ui.table(tables.by_atom(result, model, priority), tables.atom_formats(), alt=_("Simulated figures for each atom"))
+    ui.note(sentences.effort(result))
+    ui.download(
+        _("All figures (JSON)"), lambda: json.dumps(found.to_dict(), indent=2).encode(), study.name, "_simulation.json"
+    )
+
+
+def _answer(result: Simulation, comparison: Comparison | None, model: Evaluation | None) -> None:
+    agreement = [sentences.against_model(result, model)] if model else []
+    if comparison:
+        ui.answer(sentences.verdict(comparison))
+        ui.say(" ".join([sentences.headline(result), *agreement]))
+        if costs := sentences.trade_offs(comparison):
+            ui.alert(" ".join(costs), "warning")
+    else:
+        ui.answer(sentences.headline(result))
+        ui.say(" ".join(agreement))
+        if result.placement != result.study.fleet:
+            ui.alert(_("Today's fleet cannot keep up with these calls, so there is nothing to compare with."), "info")
+    scenario = _("Scenario: {scenario}.", scenario=wording.scenario_label(result.study, result.scenario))
+    ui.note(f"{scenario} {sentences.assumptions(result.settings)}")
+    for caveat in result.caveats:
+        ui.alert(caveat, "info")
+
+
+def _model(result: Simulation) -> Evaluation | None:
+    try:
+        return results.evaluation(result.study, result.placement, result.scenario)
+    except AmbuplanError:
+        return None
+
+
+def _meanings() -> str:
+    return "\n".join(
+        [
+            _("The model's columns are what the other pages show. The rest are simulated."),
+            _("9 in 10 within: the 90th percentile. One answered call in ten takes longer."),
+            glossary.meaning("response", "on_time").replace("\n\n", "\n"),
+            _("Reached within target: as on time, but also counting calls that waited and were still reached in time."),
+        ]
+    )
