@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("drag", "calls")
+NAMES = ("drag", "calls", "location", "approximation", "simulation")
 
 
 def main() -> None:

@@ -55,6 +55,17 @@ def terms() -> dict[str, tuple[str, str]]:
                 "or three stars mean that chance alone would give it less than 5%, 1% or 0.1% of the time."
             ),
         ),
+        "method": (
+            _("Hypercube model"),
+            _(
+                "A queueing model that knows that the nearest ambulance is often busy. It is solved exactly for small "
+                "fleets, and approximately, usually within 2% on response times, when that would be too slow."
+            ),
+        ),
+        "period": (
+            _("Period"),
+            _("A part of the week, such as nights, with its own calls. The whole week weighs each by its calls."),
+        ),
         "scenario": (_("Scenario"), _("A what-if on the calls, the queue or the dispatch rule.")),
         "service": (_("Service time"), _("The average minutes from an ambulance's dispatch until it is free again.")),
     }

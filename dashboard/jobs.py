@@ -133,7 +133,7 @@ def _yield_to_pages() -> None:
     """On Linux a thread has its own priority, which the threads that it starts inherit."""
     if sys.platform == "linux":
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 5)
 
 
 JOBS = Jobs()

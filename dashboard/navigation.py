@@ -17,6 +17,7 @@ def pages() -> dict[str, Any]:
         "ranking": (_("Ranking"), "leaderboard"),
         "concentration": (_("Concentration"), "scatter_plot"),
         "recommend": (_("Recommend"), "lightbulb"),
+        "simulation": (_("Simulation"), "casino"),
     }
     return {
         name: st.Page(_shown(name), title=title, icon=f":material/{icon}:", url_path=name, default=name == "map")

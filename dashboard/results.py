@@ -3,16 +3,33 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
-
-from engine.study.health import health_warnings
+from typing import NamedTuple
 
 import engine
 from dashboard.jobs import JOBS, Job
-from dashboard.session import RankingSettings, Session
-from engine import AmbuplanError, Evaluation, GeneralRanking, OverloadError, Placement, Ranking, Scenario, Study
+from dashboard.session import Session
+from engine import (
+    AmbuplanError,
+    Evaluation,
+    GeneralRanking,
+    IndexSettings,
+    OverloadError,
+    Placement,
+    Ranking,
+    Scenario,
+    Study,
+)
+from engine.hypercube import Method, choose_method
 from engine.progress import Progress, portion
-from engine.ranking import Space, standard_scenarios
+from engine.ranking import DEFAULT_LIMIT, Space, standard_scenarios
+from engine.ranking.ranking import ranking_solver
+from engine.ranking.scenarios import common_method
 from engine.study import AS_STORED
+from engine.study.health import health_warnings
+
+SECONDS_A_DROP = 0.15
+SECONDS_A_SAMPLE = 40.0
+SMALLEST_SAMPLE = 300
 
 evaluation = lru_cache(maxsize=256)(engine.evaluate)
 health = lru_cache(maxsize=16)(health_warnings)
@@ -26,10 +43,17 @@ class AllScenarios:
     left_out: tuple[Scenario, ...]
 
 
-def today(study: Study, scenario: Scenario = AS_STORED) -> Evaluation | None:
+def map_method(session: Session) -> Method:
+    """One method for the placement on the map and today's, which does not change while units are dragged."""
+    return choose_method(
+        session.study, [session.placement, session.study.fleet], session.scenario, SECONDS_A_DROP, session.method
+    )
+
+
+def today(study: Study, scenario: Scenario = AS_STORED, method: Method = "auto") -> Evaluation | None:
     """None for a city whose own fleet is not entered yet, or cannot cope."""
     try:
-        return evaluation(study, study.fleet, scenario)
+        return evaluation(study, study.fleet, scenario, method)
     except AmbuplanError:
         return None
 
@@ -47,37 +71,55 @@ def ranked_space(session: Session) -> Space:
 
 
 def ranking_job(session: Session) -> Job[Ranking]:
-    space, scenario, settings = ranked_space(session), session.scenario, session.ranking
-    key = _ranking_key(space, scenario, settings)
-    return JOBS.want(session, "ranking", key, lambda job: _rank(space, scenario, settings, job.report))
+    space, scenario, index = ranked_space(session), session.scenario, session.ranking.index
+    order = _Order(space, scenario, index, *_effort(space, (scenario,), session.ranking.everything, session.method))
+    return JOBS.want(session, "ranking", order, lambda job: _rank(order, job.report))
 
 
 def all_scenarios_job(session: Session) -> Job[AllScenarios]:
-    space, settings = ranked_space(session), session.ranking
+    space = ranked_space(session)
     scenarios = standard_scenarios(space.study, replace(session.scenario, demand=1.0))
+    effort = _effort(space, scenarios, session.ranking.everything, session.method)
+    orders = tuple(_Order(space, scenario, session.ranking.index, *effort) for scenario in scenarios)
 
     def work(job: Job[AllScenarios]) -> AllScenarios:
         rankings, refusals = [], {}
-        for at, scenario in enumerate(scenarios):
-            progress = portion(job.report, at / len(scenarios), (at + 1) / len(scenarios))
+        for at, order in enumerate(orders):
             try:
-                known = JOBS.finished(_ranking_key(space, scenario, settings))
-                rankings.append(known or _rank(space, scenario, settings, progress))
+                progress = portion(job.report, at / len(orders), (at + 1) / len(orders))
+                rankings.append(JOBS.finished(order) or _rank(order, progress))
             except OverloadError as error:
-                refusals[scenario] = error
+                refusals[order.scenario] = error
         if not rankings:
             raise refusals[scenarios[0]]
         return AllScenarios(GeneralRanking(tuple(rankings)), tuple(refusals))
 
-    return JOBS.want(session, "scenarios", ("scenarios", space, scenarios, settings.index, settings.limit), work)
+    return JOBS.want(session, "scenarios", orders, work)
 
 
-def _ranking_key(space: Space, scenario: Scenario, settings: RankingSettings) -> tuple[object, ...]:
-    return "ranking", space, scenario, settings.index, settings.limit
+class _Order(NamedTuple):
+    space: Space
+    scenario: Scenario
+    settings: IndexSettings
+    limit: int | None
+    method: Method
 
 
-def _rank(space: Space, scenario: Scenario, settings: RankingSettings, progress: Progress) -> Ranking:
-    ranking = engine.rank(space, scenario, settings.index, limit=settings.limit, progress=progress)
+@lru_cache(maxsize=64)
+def _effort(
+    space: Space, scenarios: tuple[Scenario, ...], everything: bool, method: Method
+) -> tuple[int | None, Method]:
+    """A large city gets a smaller sample, so that its rank comes within a minute."""
+    method = common_method(space, scenarios, DEFAULT_LIMIT, method)
+    each = ranking_solver(space, scenarios[0], 1, method).seconds_each
+    limit = min(DEFAULT_LIMIT, max(int(round(SECONDS_A_SAMPLE / each, -2)), SMALLEST_SAMPLE))
+    return None if everything or space.size <= 2 * limit <= DEFAULT_LIMIT else limit, method
+
+
+def _rank(order: _Order, progress: Progress) -> Ranking:
+    ranking = engine.rank(
+        order.space, order.scenario, order.settings, limit=order.limit, method=order.method, progress=progress
+    )
     # Worked out here and kept, so that the first drop does not wait for them.
     engine.concentration(ranking)
     _ = ranking.frontier

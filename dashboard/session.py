@@ -8,11 +8,12 @@ from typing import Any
 from dashboard.workspace import ConflictError, Plan, TabState, WhatIf, Workspace, WorkspaceError
 from dashboard.workspace.store import UNSAVED
 from engine import IndexSettings, InputError, Placement, Scenario, Study
+from engine.hypercube import Method
 from engine.location import SearchSettings
 from engine.messages import _
-from engine.ranking import DEFAULT_LIMIT
 from engine.study import AS_STORED
-from engine.study.editing import has_own_fleets, with_fleet
+from engine.study.editing import has_own_fleets, require_one_fleet, with_fleet
+from engine.study.periods import longest
 from engine.study.validation import placement_problems
 
 MOST_UNDONE = 200
@@ -23,7 +24,7 @@ MOST_EDITS_UNDONE = 20
 class RankingSettings:
     move: tuple[str, ...] = ()
     index: IndexSettings = field(default_factory=IndexSettings)
-    limit: int | None = DEFAULT_LIMIT
+    everything: bool = False  # else a sample, if there are many
 
 
 class Session:
@@ -48,7 +49,11 @@ class Session:
 
     @property
     def placement(self) -> Placement:
-        return self._what_ifs.get(self._fleet_key, self.study.fleet)
+        return self.placement_in(self.period)
+
+    def placement_in(self, period: str | None) -> Placement:
+        key = self.study_id, period if has_own_fleets(self.stored) else None
+        return self._what_ifs.get(key, self.stored.in_period(period).fleet)
 
     @property
     def is_today(self) -> bool:
@@ -98,6 +103,8 @@ class Session:
         scenario = scenario or self.scenario
         if problems := list(placement_problems(self.study, placement)):
             raise InputError(problems)
+        if placement != self.study.fleet:
+            require_one_fleet(self.study)
         if (placement, scenario) != (self.placement, self.scenario):
             self.history.append((self.placement, self.scenario))
             self._set(placement, scenario)
@@ -153,7 +160,8 @@ class Session:
 
     def _begin(self, study_id: str, study: Study, revision: str) -> None:
         self.study_id, self.stored, self.revision = study_id, study, revision
-        self.period = None
+        self.period = longest(study.periods).name if has_own_fleets(study) else None
+        self.method: Method = "auto"
         self.scenario, self.ranking = AS_STORED, RankingSettings()
         self.search: SearchSettings | None = None
         self.history: deque[tuple[Placement, Scenario]] = deque(maxlen=MOST_UNDONE)

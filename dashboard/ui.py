@@ -1,17 +1,19 @@
 """Streamlit's elements with Ambuplan's habits: users' text stays text, and a refusal is a message."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
 
+from dashboard import glossary, wording
 from dashboard.jobs import JOBS, Job
 from dashboard.session import Session
 from engine.errors import AmbuplanError
 from engine.files import CsvStyle
+from engine.hypercube import Method
 from engine.messages import _
 from engine.progress import time_left
 
@@ -43,6 +45,10 @@ def answer(text: str) -> None:
 
 def note(text: str) -> None:
     st.caption(md(text))
+
+
+def method_note(method: Method, caveats: Sequence[str] = ()) -> None:
+    st.caption(md(" ".join([wording.method_sentence(method), *caveats])), help=md(glossary.meaning("method")))
 
 
 def heading(text: str, help: str | None = None) -> None:

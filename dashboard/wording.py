@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from engine import Placement, Position, Scenario, Study
+from engine.hypercube import Method
 from engine.messages import _, number, ordinal, plural, quoted
 from engine.ranking import Correlation
 from engine.study import UNLIMITED, Discipline, Dispatch, QueueCapacity, TravelEstimate, natural_order
@@ -50,6 +51,14 @@ def scenario_label(study: Study, scenario: Scenario) -> str:
     if scenario.discipline:
         parts.append(discipline_labels()[scenario.discipline].lower())
     return ", ".join(parts)
+
+
+def method_sentence(method: Method) -> str:
+    return (
+        _("Computed by the exact hypercube model.")
+        if method == "exact"
+        else _("Computed by the approximate hypercube model.")
+    )
 
 
 def estimate_sentence(estimate: TravelEstimate) -> str:

@@ -2,8 +2,10 @@
 
 from engine.errors import AmbuplanError, Cancelled, InputError, OverloadError, TooLargeError
 from engine.files import load_placement, load_study, sample_names, save_study
-from engine.hypercube import Evaluation, evaluate
+from engine.hypercube import Evaluation, evaluate, evaluate_week
+from engine.hypercube.stress import demand_stress
 from engine.location import Goal, LocationSettings, SearchSettings, best_moves, locate, optimize, size_fleet, two_stages
+from engine.location.shifts import plan_week
 from engine.ranking import (
     Concentration,
     GeneralRanking,
@@ -17,6 +19,7 @@ from engine.ranking import (
     ranking_table,
 )
 from engine.ranking.dea import Restrictions, dea
+from engine.simulation import SimulationSettings, simulate
 from engine.study import Atom, Model, Period, Placement, Priority, Scenario, Station, Study, Unit
 
 __all__ = [
@@ -40,6 +43,7 @@ __all__ = [
     "Restrictions",
     "Scenario",
     "SearchSettings",
+    "SimulationSettings",
     "Station",
     "Study",
     "TooLargeError",
@@ -47,17 +51,21 @@ __all__ = [
     "best_moves",
     "concentration",
     "dea",
+    "demand_stress",
     "evaluate",
+    "evaluate_week",
     "load_placement",
     "load_study",
     "locate",
     "optimize",
     "placement_space",
+    "plan_week",
     "rank",
     "rank_scenarios",
     "ranking_table",
     "sample_names",
     "save_study",
+    "simulate",
     "size_fleet",
     "two_stages",
 ]

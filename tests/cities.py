@@ -9,6 +9,7 @@ import pytest
 
 from engine.files import load_study
 from engine.study import Atom, Model, Placement, Priority, Station, Study, Unit
+from engine.study.editing import with_more_units
 
 DATA = Path(__file__).parent / "data"
 OUTSIDE = Path(__file__).parents[2] / "shared" / "outside"
@@ -126,3 +127,26 @@ def san_francisco():
         calls_per_hour=people.to_numpy()[:, None] / 1e5,
         travel_minutes=metres.to_numpy(),
     )
+
+
+@cache
+def outside_city(name):
+    """Washington or Rio de Janeiro, without a fleet."""
+    choices = {"washington": "62.4", "rio": str(731 * 24)}
+    return load_study(OUTSIDE / name, {"arrival_rates.span_hours": choices[name]})
+
+
+def staffed(study, units, load, **model):
+    """The city with this many units, near its calls, and with its calls scaled to that load."""
+    rates = study.calls_per_hour * load * units / study.calls_per_hour.sum()
+    return with_model(
+        with_more_units(replace(study, fleet=Placement(), calls_per_hour=rates), "BLS", units, 60), **model
+    )
+
+
+def tiered(study):
+    """Every fifth unit is advanced, and takes the urgent quarter of the calls but no others."""
+    fleet = Placement(replace(unit, type="BLS" if at % 5 else "ALS") for at, unit in enumerate(study.fleet))
+    priorities = [Priority("red", (("ALS",), ("BLS",)), 8), Priority("green", (("BLS",),), 15)]
+    rates = study.calls_per_hour.sum(axis=1, keepdims=True) * [0.25, 0.75]
+    return replace(study, fleet=fleet, priorities=priorities, calls_per_hour=rates)

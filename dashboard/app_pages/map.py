@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard import results, ui
-from dashboard.panels import board, dispatch, figures, header, toolbar
+from dashboard.panels import board, dispatch, figures, header, stress, toolbar, week
 from engine import AmbuplanError
 from engine.messages import _
 
@@ -13,7 +13,7 @@ def show() -> None:
     top = header.show(session, session.study.name)
     result, refusal = None, ""
     try:
-        result = results.evaluation(session.study, session.placement, session.scenario)
+        result = results.evaluation(session.study, session.placement, session.scenario, results.map_method(session))
     except AmbuplanError as error:
         refusal = str(error)
     left, right = st.container(key="board").columns([61, 39], gap="medium")
@@ -32,6 +32,10 @@ def show() -> None:
     toolbar.show(session, top)
     if result:
         dispatch.show(result)
+    if session.placement.units:
+        stress.show(session)
+    if session.stored.periods:
+        week.show(session)
     if warnings := results.health(session.stored):
         with st.expander(_("Warnings about the data ({count:,})", count=len(warnings)), icon=":material/warning:"):
             ui.say("\n\n".join(warnings))

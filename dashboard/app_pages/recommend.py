@@ -2,7 +2,7 @@
 
 from dashboard import navigation, ui
 from dashboard.panels import header, scenario
-from dashboard.recommend import aims, covering, moves, sizing
+from dashboard.recommend import aims, covering, moves, periods, sizing
 from engine.messages import _
 
 
@@ -23,4 +23,6 @@ def show() -> None:
         _("How many ambulances"): sizing.show,
         _("Covering models"): covering.show,
     }
+    if session.stored.periods:
+        parts[_("By period")] = periods.show
     ui.tabs("recommend", parts)

@@ -5,25 +5,53 @@ from pathlib import Path
 import click
 
 import engine
-from dashboard.cli.options import json_option, placement_option, scenario_options, study_argument
+from dashboard.cli.options import (
+    json_option,
+    method_option,
+    placement_from,
+    placement_option,
+    scenario_options,
+    study_argument,
+)
 from dashboard.cli.output import print_json, print_table
 from engine import Evaluation, Scenario, Study
+from engine.hypercube import Method, evaluate_week
 
 
 @click.command()
 @study_argument
 @placement_option
 @scenario_options
-@click.option("--method", type=click.Choice(["auto", "exact"]), default="auto", show_default=True)
+@method_option
 @json_option
-def evaluate(study: Study, placement_file: Path | None, scenario: Scenario, method: str, as_json: bool) -> None:
+def evaluate(study: Study, placement_file: Path | None, scenario: Scenario, method: Method, as_json: bool) -> None:
     """Response times and workloads, by the hypercube model."""
-    placement = engine.load_placement(placement_file, study) if placement_file else None
-    result = engine.evaluate(study, placement, scenario)
-    if as_json:
-        print_json(result.to_dict())
+    if not study.periods:
+        result, periods = engine.evaluate(study, placement_from(placement_file, study), scenario, method), {}
     else:
-        print_evaluation(result)
+        cities = {period.name: study.in_period(period.name) for period in study.periods}
+        placements = {
+            name: engine.load_placement(placement_file, city, period=name) if placement_file else city.fleet
+            for name, city in cities.items()
+        }
+        result = evaluate_week(study, placements, scenario, method)
+        periods = {
+            name: engine.evaluate(city, placements[name], scenario, result.method)
+            for name, city in cities.items()
+            if city.calls_per_hour.any()
+        }
+    for caveat in result.caveats:
+        click.echo(caveat, err=True)
+    if as_json:
+        by_period = [{"period": name} | each.to_dict() for name, each in periods.items()]
+        print_json(result.to_dict() | ({"periods": by_period} if periods else {}))
+        return
+    print_evaluation(result)
+    if periods:
+        rows = [
+            [name, f"{each.mean_response_minutes:.2f}", f"{each.on_time_share:.1%}"] for name, each in periods.items()
+        ]
+        print_table(["Period", "Response (min)", "On time"], rows)
 
 
 def print_evaluation(result: Evaluation) -> None:

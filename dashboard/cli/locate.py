@@ -81,13 +81,13 @@ def locate(
         extras = ({"solutions": solutions} if best else {}) | (
             {"feasibility": [row._asdict() for row in rows]} if feasibility else {}
         )
-        print_json(location.to_dict() | extras)
+        print_json(location.to_dict() | extras | ({"method": candidates[0].result.method} if candidates else {}))
         return
     click.echo(status_text(location))
     print_placement(study, (location.nearest or location).placement)
     if candidates:
         print_table(
-            ["Stations", "Objective", "Response (min)"],
+            ["Stations", "Objective", f"Response (min, {candidates[0].result.method})"],
             [
                 [
                     " ".join(unit.station for unit in each.result.placement),

@@ -11,6 +11,7 @@ from dashboard import comparison
 from dashboard.cli.options import (
     forbid_option,
     json_option,
+    method_option,
     move_option,
     moved_types,
     pin_option,
@@ -19,10 +20,12 @@ from dashboard.cli.options import (
     study_argument,
 )
 from dashboard.cli.output import print_json, progress_line, replacing
+from dashboard.wording import placement_label
 from engine import AmbuplanError, Goal, Scenario, SearchSettings, Study
 from engine.files import csv_bytes
 from engine.location import Proposal
 from engine.location.goals import MEASURES
+from engine.location.shifts import WeekPlans, plan_week
 
 
 @click.command()
@@ -36,7 +39,9 @@ from engine.location.goals import MEASURES
 @click.option("--max-moves", type=click.IntRange(0), help="The most units to move from today.")
 @click.option("--exhaustive", is_flag=True, help="Try every placement, however long it takes.")
 @click.option("--effort", type=float, default=1.0, show_default=True, help="A factor on the search's length.")
+@click.option("--each-period", is_flag=True, help="One placement for the week against one for each period.")
 @seed_option
+@method_option
 @scenario_options
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), metavar="FLEET.csv", help="For --placement.")
 @json_option
@@ -53,8 +58,21 @@ def optimize(
     measure: Any = "priority" if options["priority"] and options["measure"] == "response" else options["measure"]
     goal = Goal(measure, options["priority"], options["max_workload"])
     settings = SearchSettings(
-        goal, moved_types(study, options["move"]), options["pin"], options["forbid"], options["seed"], options["effort"]
+        goal,
+        moved_types(study, options["move"]),
+        options["pin"],
+        options["forbid"],
+        options["seed"],
+        options["effort"],
+        options["method"],
     )
+    if options["each_period"]:
+        if exhaustive or out or max_moves is not None:
+            raise click.UsageError("--each-period cannot be used with --exhaustive, --max-moves or --out.")
+        with progress_line("Searching") as progress:
+            plans = plan_week(study, settings, scenario, progress)
+        _print_week(plans, goal, as_json)
+        return
     found: list[Proposal] = []
     try:
         with progress_line("Searching") as progress:
@@ -89,12 +107,26 @@ def optimize(
 
 def _describe(study: Study, settings: SearchSettings, best: Proposal) -> None:
     try:
-        today = engine.evaluate(study, None, best.result.scenario)
+        today = engine.evaluate(study, None, best.result.scenario, best.result.method)
     except AmbuplanError:
         today = None
     verdict = "Proven best" if best.proven_best else f"The best of {best.evaluated:,} placements tried"
-    click.echo(f"{verdict}: {comparison.goal_sentence(settings.goal, best.result, today)}.")
+    click.echo(f"{verdict}: {comparison.goal_sentence(settings.goal, best.result, today)} ({best.result.method}).")
     for move in best.moves:
         click.echo(f"  {comparison.move_sentence(study, move)}")
     if len(settings.move) < len(study.fleet.types):
         click.echo(f"Only {', '.join(settings.move)} may move. --move all frees every type.")
+
+
+def _print_week(plans: WeekPlans, goal: Goal, as_json: bool) -> None:
+    if as_json:
+        periods = [{"period": name} | each.to_dict() for name, each in plans.by_period.items()]
+        print_json(plans.one.to_dict() | {"each_period": plans.each.to_dict() | {"periods": periods}})
+        return
+    click.echo(
+        f"One placement all week: {comparison.goal_sentence(goal, plans.one.result, None)} ({plans.each.method})."
+    )
+    click.echo(f"  {placement_label(plans.each.study, plans.one.placement)}")
+    click.echo(f"One for each period: {comparison.goal_sentence(goal, plans.each, None)}.")
+    for name, each in plans.by_period.items():
+        click.echo(f"  {name}: {placement_label(plans.each.study, each.placement)}")

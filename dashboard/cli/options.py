@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from dashboard.wording import estimate_sentence
+from engine import Placement, load_placement
 from engine.files import read_source
+from engine.hypercube import Method
 from engine.messages import _
 from engine.ranking.space import most_numerous_type
 from engine.study import UNLIMITED, QueueCapacity, Scenario, Study
@@ -28,6 +30,13 @@ pin_option = click.option("--pin", multiple=True, metavar="UNIT", help="A unit t
 forbid_option = click.option(
     "--forbid", multiple=True, metavar="STATION", help="A station not to use; may be repeated."
 )
+method_option = click.option(
+    "--method",
+    type=click.Choice(get_args(Method)),
+    default="auto",
+    show_default=True,
+    help="auto: exact while it is quick.",
+)
 placement_option = click.option(
     "--placement",
     "placement_file",
@@ -45,12 +54,13 @@ def pairs(_ctx: click.Context, _param: click.Parameter, values: tuple[str, ...])
 
 
 def study_argument(command: Command) -> Command:
-    """STUDY and --choose, passed on as the `study` that they give."""
+    """STUDY, --choose and --period, passed on as the `study` that they give."""
 
     @click.argument("source", metavar="STUDY")
     @click.option("--choose", multiple=True, callback=pairs, metavar="KEY=VALUE", help="Settle how a file is read.")
+    @click.option("--period", metavar="NAME", help="One period of the study.  [default: the whole week]")
     @wraps(command)
-    def with_study(source: str, choose: dict[str, str], **options: Any) -> Any:
+    def with_study(source: str, choose: dict[str, str], period: str | None, **options: Any) -> Any:
         reading = read_source(source, choose)
         study = reading.require_study()
         for guess in reading.guesses:
@@ -61,7 +71,8 @@ def study_argument(command: Command) -> Command:
             click.echo(_("Warning: {warning}", warning=warning), err=True)
         if study.travel_estimate:
             click.echo(estimate_sentence(study.travel_estimate), err=True)
-        return command(study=study, **options)
+        click.get_current_context().meta["period"] = period
+        return command(study=study.in_period(period), **options)
 
     return with_study
 
@@ -95,3 +106,11 @@ def moved_types(study: Study, move: tuple[str, ...]) -> tuple[str, ...]:
     if "all" in move and "all" not in types:
         return types
     return move or ((most_numerous_type(study.fleet),) if types else ())
+
+
+def chosen_period() -> str | None:
+    return click.get_current_context().meta.get("period")  # type: ignore[no-any-return]
+
+
+def placement_from(file: Path | None, study: Study) -> Placement:
+    return load_placement(file, study, period=chosen_period()) if file else study.fleet

@@ -8,6 +8,7 @@ import click
 import engine
 from dashboard.cli.options import (
     forbid_option,
+    method_option,
     move_option,
     moved_types,
     pin_option,
@@ -18,6 +19,7 @@ from dashboard.cli.options import (
 from dashboard.cli.output import progress_line, replacing
 from engine import GeneralRanking, IndexSettings, Ranking, Scenario, Study
 from engine.files import CsvStyle, write_csv
+from engine.hypercube import Method
 from engine.messages import ordinal
 from engine.ranking import DEFAULT_LIMIT, ranking_pieces, standard_scenarios
 
@@ -39,6 +41,7 @@ from engine.ranking import DEFAULT_LIMIT, ranking_pieces, standard_scenarios
     help="Past this many placements, rank a random sample; 0 ranks them all.",
 )
 @seed_option
+@method_option
 @click.option("--csv-style", type=click.Choice(["us", "br"]), default="us", help="br: semicolons and decimal commas.")
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), required=True, metavar="FILE.csv")
 def rank(
@@ -52,6 +55,7 @@ def rank(
     all_scenarios: bool,
     limit: int,
     seed: int,
+    method: Method,
     csv_style: CsvStyle,
     out: Path,
 ) -> None:
@@ -61,7 +65,7 @@ def rank(
     ranking: Ranking | GeneralRanking
     with replacing(out) as stream:
         with progress_line("Ranking") as progress:
-            options: dict[str, Any] = {"limit": limit or None, "seed": seed, "progress": progress}
+            options: dict[str, Any] = {"limit": limit or None, "seed": seed, "method": method, "progress": progress}
             if all_scenarios:
                 ranking = engine.rank_scenarios(space, standard_scenarios(study, scenario), index, **options)
             else:
@@ -72,7 +76,9 @@ def rank(
 
 def _summary(ranking: Ranking | GeneralRanking, out: Path) -> str:
     first = ranking if isinstance(ranking, Ranking) else ranking.rankings[0]
-    lines = [f"Wrote {len(ranking):,} placements to {out}, by the {first.index_name} index."]
+    lines = [
+        f"Wrote {len(ranking):,} placements to {out}, by the {first.index_name} index and the {first.method} model."
+    ]
     if first.sampled:
         lines.append(
             f"They are a random sample of the {first.space.size:,} possible, so their ranks are estimates. "

@@ -9,7 +9,15 @@ import click
 import pandas as pd
 
 import engine
-from dashboard.cli.options import json_option, placement_option, scenario_options, seed_option, study_argument
+from dashboard.cli.options import (
+    chosen_period,
+    json_option,
+    placement_from,
+    placement_option,
+    scenario_options,
+    seed_option,
+    study_argument,
+)
 from dashboard.cli.output import print_json, print_table, progress_line
 from dashboard.simulation import sentences, tables
 from engine import AmbuplanError, InputError, Scenario, Study, simulation
@@ -55,12 +63,14 @@ def simulate(
         source = click.get_current_context().get_parameter_source(f"{name}_variation")
         if source == click.core.ParameterSource.COMMANDLINE and options[name] not in ("lognormal", "gamma"):
             raise InputError(_("--{name}-variation needs --{name} lognormal or gamma.", name=name))
-    placement = engine.load_placement(placement_file, study) if placement_file else study.fleet
+    placement = placement_from(placement_file, study)
     settings = SimulationSettings(
         service_by_priority=_service_by_priority(study, by_priority),
         min_replications=min(USUAL.min_replications, options["max_replications"]),
         **options,
     )
+    if log_file and chosen_period():
+        raise InputError(_("A log covers all hours, so --replay cannot be used with --period."))
     if log_file:
         log = load_log(log_file)
         replay = replay_calls(log, study)

@@ -52,7 +52,7 @@ def _changes(result: Evaluation, unit: str, on_time: bool, _language: str | None
     """What dropping the unit at each station does to the figure that the map is coloured by."""
     goal, hints = Goal("on_time" if on_time else "response"), {}
     for station, worse in drop_changes(
-        result.study, result.placement, unit, result.scenario, goal, HINT_SECONDS
+        result.study, result.placement, unit, result.scenario, goal, HINT_SECONDS, result.method
     ).items():
         worse = round(worse * 100, 1) if on_time else round(worse, 2)
         text = _("{points:+.1f} pts", points=0 - worse) if on_time else _("{minutes:+,.2f} min", minutes=worse + 0)

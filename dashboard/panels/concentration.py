@@ -44,6 +44,7 @@ def show(session: Session, general: GeneralRanking) -> None:
         decks.legend(decks.RHO_SCALE, _("More here: better rank"), _("worse rank. Small dots are not significant."))
     _table(study, {name: engine.concentration(ranking) for name, ranking in rankings.items()})
     _agreement(list(rankings)[:-1], general)
+    ui.method_note(first.method)
 
 
 def _stations_sentence(study: Study, analysis: Concentration) -> str:

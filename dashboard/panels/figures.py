@@ -14,7 +14,7 @@ from engine.study import AS_STORED
 
 
 def show(session: Session, result: Evaluation) -> None:
-    today = results.today(session.study)
+    today = results.today(session.study, AS_STORED, result.method)
     before = today or result
     with st.container(gap="xsmall"):
         response, on_time, rank = st.container(key="headline").columns([30, 27, 43], gap="xsmall")
@@ -29,7 +29,8 @@ def show(session: Session, result: Evaluation) -> None:
         st.html(
             f'<div class="fig-figures">{_scenario_line(result)}{_table(result, today)}{_workloads(result, today)}</div>'
         )
-        standing.show(session, rank.container(key="rank"))
+        standing.show(session, rank.container(key="rank"), result.method)
+        ui.method_note(result.method, result.caveats)
 
 
 def metric(label: str, value: str, change: str, term: str, lower_is_better: bool) -> None:
@@ -42,7 +43,7 @@ def _scenario_line(result: Evaluation) -> str:
     if result.scenario == AS_STORED:
         return ""
     text = _("Scenario: {scenario}.", scenario=wording.scenario_label(result.study, result.scenario))
-    unmoved = results.today(result.study, result.scenario)
+    unmoved = results.today(result.study, result.scenario, result.method)
     if unmoved and result.placement != unmoved.placement:
         text += " " + _(
             "In it, today's placement would take {minutes}.", minutes=wording.minutes(unmoved.mean_response_minutes)

@@ -17,7 +17,7 @@ def show(session: Session, title: str, with_period: bool = True) -> DeltaGenerat
             label = _("Some travel times estimated") if estimate.places else _("Estimated travel times")
             st.badge(label, color="orange", help=ui.md(wording.estimate_sentence(estimate)))
         if session.stored.periods and with_period:
-            names = [_("Average hour of the week"), *(period.name for period in session.stored.periods)]
+            names = [_("Whole week"), *(period.name for period in session.stored.periods)]
             ui.bound(
                 st.selectbox,
                 _("Period"),

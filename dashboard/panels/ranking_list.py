@@ -63,7 +63,7 @@ def summary(session: Session, ranking: Ranking | GeneralRanking) -> None:
     remarks.append(
         _("Times are for this scenario: {scenario}.", scenario=wording.scenario_label(study, first.scenario))
     )
-    ui.note(" ".join(remarks))
+    ui.note(" ".join([*remarks, wording.method_sentence(first.method)]))
     if first.sampled:
         text = _(
             "This is a random sample of {count:,} of the {size} possible placements, so ranks are estimates and better "

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import ui, wording
+from dashboard import glossary, ui, wording
 from dashboard.session import Session
 from engine.messages import _
 from engine.study import AS_STORED, UNLIMITED, QueueCapacity
@@ -70,4 +70,18 @@ def show(session: Session) -> None:
             stored.discipline,
             wording.discipline_labels(),
             _("Which waiting call an ambulance takes when it becomes free."),
+        )
+        methods = {
+            "auto": _("Exact while it is quick"),
+            "exact": _("Always exact"),
+            "approximate": _("Always approximate"),
+        }
+        ui.attribute(
+            st.selectbox,
+            _("Model"),
+            session,
+            "method",
+            options=list(methods),
+            format_func=methods.get,
+            help=ui.md(glossary.meaning("method")),
         )

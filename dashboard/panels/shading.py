@@ -9,7 +9,9 @@ from dashboard import results
 from dashboard.colours import COOL, WARM, Scale
 from dashboard.map import Shading
 from engine import Evaluation, Study
+from engine.hypercube import choose_method
 from engine.messages import _
+from engine.study import AS_STORED
 
 
 def shade_labels() -> dict[str, str]:
@@ -38,7 +40,7 @@ def shading(study: Study, result: Evaluation | None, shade: str, demand_factor: 
 
 @lru_cache(maxsize=32)
 def response_scale(study: Study) -> Scale:
-    today = results.today(study)
+    today = results.today(study, AS_STORED, choose_method(study, [study.fleet], AS_STORED, results.SECONDS_A_DROP))
     nearest = study.travel_minutes.min(axis=0)
     longest = np.quantile(today.atom_response_minutes if today else np.median(study.travel_minutes, axis=0), 0.95)
     return Scale(floor(nearest.min()), max(ceil(1.15 * longest), floor(nearest.min()) + 1))

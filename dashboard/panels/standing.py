@@ -9,11 +9,12 @@ import engine
 from dashboard import glossary, results, ui, wording
 from dashboard.session import Session
 from engine import AmbuplanError, Concentration, Position, Ranking
+from engine.hypercube import Method
 from engine.messages import _, ordinal, plural
 from engine.ranking import spread_of
 
 
-def show(session: Session, headline: Any) -> None:
+def show(session: Session, headline: Any, method: Method) -> None:
     """The rank goes into the container `headline`, and the rest here."""
     position = ranking = None
     with st.container(key="standing", gap="xsmall"), ui.refusals():
@@ -35,6 +36,8 @@ def show(session: Session, headline: Any) -> None:
     remarks = [_("Index {index:.4f}, moving {types}.", index=position.index, types=", ".join(ranking.space.types))]
     if today and places:
         remarks.append(_("Today's placement is {rank}.", rank=ordinal(today.rank)))
+    if ranking.method != method:
+        remarks.append(_("The ranking has its own figures. {method}", method=wording.method_sentence(ranking.method)))
     remarks += wording.rank_remarks(position, ranking.space.size)
     if any(
         u.service_minutes != session.placement.mean_service_minutes(u.type)

@@ -22,6 +22,7 @@ def settings_of(session: Session) -> SearchSettings:
             priority=settings.goal.priority if settings.goal.priority in names else names[0],
             index=session.ranking.index,
         ),
+        method=session.method,
         move=tuple(name for name in study.fleet.types if name in settings.move) or study.fleet.types,
         pinned=tuple(unit.id for unit in study.fleet if unit.id in settings.pinned),
         forbidden=tuple(station for station in study.station_index if station in settings.forbidden),

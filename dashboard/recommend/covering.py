@@ -14,11 +14,12 @@ from dashboard.jobs import JOBS, Job
 from dashboard.location_wording import model_labels, objective_text, status_text
 from dashboard.recommend import aims, proposal
 from dashboard.session import Session
-from engine import LocationSettings
+from engine import LocationSettings, Placement
+from engine.hypercube import Method, choose_method
 from engine.location import TwoStages
 from engine.location.models.dsm import feasibility_table
 from engine.location.sites import Sites
-from engine.location.stages import DEFAULT_COUNT
+from engine.location.stages import DEFAULT_COUNT, SECONDS_EXACT
 from engine.messages import _, number
 from engine.progress import portion
 
@@ -47,21 +48,26 @@ def show(session: Session) -> None:
     if not models:
         ui.alert(_("Choose at least one model."), "info")
         return
-    stored = session.stored
+    stored, first = session.stored, study.fleet.units[0]
+    # The models are compared with each other and with today, so one method must suit them all.
+    sized = Placement(
+        replace(first, id=str(number)) for number in range(max((settings.units or 0) - len(study.fleet), 0))
+    )
+    method = choose_method(study, [Placement([*study.fleet, *sized])], scenario, SECONDS_EXACT, session.method)
 
     def work(job: Job[dict[str, TwoStages]]) -> dict[str, TwoStages]:
         found: dict[str, TwoStages] = {}
         for at, model in enumerate(models):
             progress = portion(job.report, at / len(models), (at + 1) / len(models))
             found[model] = engine.two_stages(
-                study, replace(settings, model=model), scenario, count, progress, week=stored
+                study, replace(settings, model=model), scenario, count, progress, week=stored, method=method
             )
             job.keep(dict(found))
         return found
 
-    key = "covering", stored, study, scenario, settings, tuple(models), count, session.language
+    key = "covering", stored, study, scenario, settings, tuple(models), count, method, session.language
     if found := ui.awaited(JOBS.want(session, "search", key, work), "search", _("Solving the models…")):
-        _results(session, found)
+        _results(session, found, method)
     if "dsm" in models:
         _feasibility(session, settings)
 
@@ -155,10 +161,10 @@ def _settings(session: Session, models: list[str]) -> tuple[LocationSettings, in
     return LocationSettings("mclp", pinned=pinned, forbidden=tuple(search.forbidden), **chosen), count
 
 
-def _results(session: Session, found: dict[str, TwoStages]) -> None:
+def _results(session: Session, found: dict[str, TwoStages], method: Method) -> None:
     names = {model: model_labels()[model][0] for model in found}
     best = {names[model]: stages.candidates[0].result for model, stages in found.items() if stages.candidates}
-    today = results.today(session.study, session.scenario)
+    today = results.today(session.study, session.scenario, method)
     if best:
         winner = min(best, key=lambda name: best[name].mean_response_minutes)
         figure = comparison.goal_sentence(engine.Goal(), best[winner], today)

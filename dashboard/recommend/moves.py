@@ -27,7 +27,7 @@ def show_few(session: Session) -> None:
     found = ui.awaited(job, "search", _("Trying moves…"))
     if not found:
         return
-    goal, today = settings.goal, results.today(study, scenario)
+    goal, today = settings.goal, results.today(study, scenario, found[0].result.method)
     useful = {len(each.moves): each for each in reversed(found) if each.moves}
     if not useful:
         ui.answer(_("No move was found that improves on today's placement."))
@@ -77,7 +77,9 @@ def show_best(session: Session) -> None:
     if not best:
         return
     if best.moves:
-        figure = comparison.goal_sentence(settings.goal, best.result, results.today(study, scenario))
+        figure = comparison.goal_sentence(
+            settings.goal, best.result, results.today(study, scenario, best.result.method)
+        )
         ui.answer(plural("One move gives {figure}.", "{count} moves give {figure}.", len(best.moves), figure=figure))
     else:
         ui.answer(_("No move was found that improves on today's placement."))

@@ -57,7 +57,7 @@ def show(session: Session) -> None:
     sizing = ui.awaited(job, "search", _("Trying each size of fleet…"))
     if not sizing:
         return
-    today = results.today(study, scenario)
+    today = results.today(study, scenario, sizing.sizes[0].result.method if sizing.sizes else settings.method)
     if sizing.fewest:
         figure = comparison.goal_sentence(goal, sizing.fewest.result, today)
         ui.answer(

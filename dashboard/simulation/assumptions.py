@@ -40,18 +40,20 @@ def show(session: Session) -> SimulationSettings:
             ),
         )
         by_priority = _service_by_priority(session)
-        week = varies_by_hour(study) and ui.remembered(
-            st.toggle,
-            _("Follow the week hour by hour"),
-            "simulation_week",
-            False,
-            help=_(
-                "Calls, travel times and shifts change with the periods, and with the hours of an imported log. A "
-                "crew going off duty finishes its call. The model takes every hour to be alike."
-            ),
+        week = bool(study.periods) or (
+            varies_by_hour(study)
+            and ui.remembered(
+                st.toggle,
+                _("Follow the week hour by hour"),
+                "simulation_week",
+                False,
+                help=_("Calls rise and fall as in the imported log. The model takes every hour to be alike."),
+            )
         )
         if session.period is not None:
-            ui.note(_('To follow the week hour by hour, choose "Average hour of the week" as the period.'))
+            ui.note(_('To follow the week hour by hour, choose "Whole week" as the period.'))
+        elif study.periods:
+            ui.note(_("Calls, travel times and shifts follow the periods. A crew going off duty finishes its call."))
         elif not varies_by_hour(study):
             ui.note(_("To follow the week hour by hour, add periods or import a call log on the Data page."))
         precision = ui.remembered(

@@ -34,7 +34,7 @@ def show(session: Session) -> Upload | None:
         st.container(width=380),
     ):
         if session.period is not None:
-            ui.say(_('A log covers all hours. To replay one, choose "Average hour of the week" as the period.'))
+            ui.say(_('A log covers all hours. To replay one, choose "Whole week" as the period.'))
         elif upload:
             ui.say(summary(upload))
             st.button(_("Stop replaying"), on_click=memory.pop, args=("replay", None))

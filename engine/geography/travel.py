@@ -46,6 +46,8 @@ def estimate_travel(atoms: Sequence[Atom], stations: Sequence[Station], estimate
     areas = area_km2(atom_shapes(atoms))
     areas = np.where(np.isnan(areas), spacing_km(ends) ** 2, areas)
     km = distance_km(starts[:, None], ends[None])
-    own = np.arange(len(stations)), homes
-    km[own] = np.maximum(km[own], 2 / 3 * np.sqrt(areas[homes] / np.pi))
+    within = 2 / 3 * np.sqrt(areas / np.pi)
+    # Atoms can share a point, so one that is nearer than a station's own counts as its own too.
+    own = km <= km[np.arange(len(stations)), homes][:, None]
+    km = np.where(own, np.maximum(km, within), km)
     return km * estimate.detour / estimate.speed_kmh * 60

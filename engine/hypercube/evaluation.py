@@ -1,6 +1,8 @@
 """One placement's figures, by name."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
+from itertools import combinations
 from math import isnan
 from typing import Any
 
@@ -8,8 +10,14 @@ import numpy as np
 
 from engine.arrays import Floats, frozen
 from engine.hypercube import measures as m
-from engine.hypercube.solver import prepare
-from engine.study import AS_STORED, Placement, Scenario, Study
+from engine.hypercube.method import Method
+from engine.hypercube.solver import SECONDS_FOR_ONE, Solver, choose_method, prepare, prepare_week
+from engine.messages import _
+from engine.study import AS_STORED, Placement, Scenario, Study, Unit
+from engine.study.editing import has_own_fleets, require_one_fleet
+
+FEWEST_UNITS_CHECKED, MOST_UNITS_CHECKED = 8, 150
+HEAVY_LOAD, UNEVEN_LOAD = 0.71, 0.25
 
 
 @dataclass(frozen=True)
@@ -43,7 +51,7 @@ class Evaluation:
     study: Study
     placement: Placement
     scenario: Scenario
-    method: str
+    method: Method
     mean_response_minutes: float
     mean_travel_minutes: float
     mean_wait_minutes: float
@@ -78,6 +86,35 @@ class Evaluation:
     def highest_workload(self) -> float:
         return max(unit.workload for unit in self.units)
 
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """Sentences on why an approximate result may be further off than the errors that docs/models.md reports."""
+        if self.method == "exact":
+            return ()
+        workloads, caveats = [unit.workload for unit in self.units], []
+        by_type = [
+            np.mean([unit.workload for unit in self.units if unit.type == name]) for name in self.placement.types
+        ]
+        if max(by_type) > HEAVY_LOAD:
+            caveats.append(_("With ambulances this busy, the approximate response times may be off by more than 3%."))
+        elif len(workloads) > MOST_UNITS_CHECKED:
+            caveats.append(
+                _(
+                    "The approximation has not been checked on fleets of over {most} ambulances.",
+                    most=MOST_UNITS_CHECKED,
+                )
+            )
+        tiers = {tuple(priority.tier_of(name) for priority in self.study.priorities) for name in self.placement.types}
+        if any(one == other is not None for pair in combinations(tiers, 2) for one, other in zip(*pair, strict=True)):
+            caveats.append(
+                _("Some calls treat two types alike and others do not, which the approximation handles less well.")
+            )
+        elif len(workloads) < FEWEST_UNITS_CHECKED:
+            caveats.append(_("The approximation is meant for larger fleets than this."))
+        elif max(workloads) > HEAVY_LOAD and max(workloads) - min(workloads) > UNEVEN_LOAD:
+            caveats.append(_("With workloads this uneven, an approximate workload may be off by more than 2 points."))
+        return tuple(caveats)
+
     def population_within(self, minutes: float) -> float:
         """The people who live in atoms whose mean response is at most `minutes`."""
         population = np.array([atom.population or 0.0 for atom in self.study.atoms])
@@ -87,6 +124,7 @@ class Evaluation:
         """The form that `ambuplan evaluate --json` prints."""
         return {
             "method": self.method,
+            "caveats": list(self.caveats),
             "travel_times_estimated": self.study.travel_estimate is not None,
             **{name: value for name, value in vars(self).items() if isinstance(value, float)},
             "priorities": [asdict(priority) for priority in self.priorities],
@@ -109,16 +147,56 @@ class Evaluation:
         return np.where(rates.any(axis=1, keepdims=True), rates, rates.sum(axis=0))
 
 
-def evaluate(study: Study, placement: Placement | None = None, scenario: Scenario = AS_STORED) -> Evaluation:
-    """Solve the hypercube model for a placement, by default today's."""
+def evaluate(
+    study: Study, placement: Placement | None = None, scenario: Scenario = AS_STORED, method: Method = "auto"
+) -> Evaluation:
+    """Solve the hypercube model for a placement, by default today's. With periods, the figures are the whole week's.
+
+    "auto" is exact while that takes at most a few seconds. To compare placements, give all the same method.
+    """
     placement = study.fleet if placement is None else placement
-    figures = prepare(study, placement, scenario).solve_own()
+    if has_own_fleets(study) and placement == study.fleet:
+        return evaluate_week(study, {}, scenario, method)
+    require_one_fleet(study)
+    return evaluate_roster(
+        study, placement, scenario, choose_method(study, [placement], scenario, SECONDS_FOR_ONE, method, movable=False)
+    )
+
+
+def evaluate_roster(study: Study, roster: Placement, scenario: Scenario, method: Method) -> Evaluation:
+    """Like `evaluate` with a method that is not "auto", and each unit on duty in the periods that list it."""
+    return _named(prepare(study, roster, scenario, method), roster, scenario)
+
+
+def evaluate_week(
+    study: Study, placements: Mapping[str, Placement], scenario: Scenario = AS_STORED, method: Method = "auto"
+) -> Evaluation:
+    """The week with a placement for each period, by default its own. A unit is shown at its first period's station."""
+    for name in placements:
+        study.period(name)
+    if not study.periods:
+        return evaluate(study, None, scenario, method)
+    placements = {p.name: placements.get(p.name, study.in_period(p.name).fleet) for p in study.periods}
+    roster = roster_of(placements.values())
+    method = choose_method(study, placements.values(), scenario, SECONDS_FOR_ONE, method, movable=False)
+    return _named(prepare_week(study, roster, placements, scenario, method), roster, scenario)
+
+
+def roster_of(placements: Iterable[Placement]) -> Placement:
+    units: dict[str, Unit] = {}
+    for placement in placements:
+        units |= {unit.id: unit for unit in placement if unit.id not in units}
+    return Placement(units.values())
+
+
+def _named(solver: Solver, placement: Placement, scenario: Scenario) -> Evaluation:
+    study, figures = solver.study, solver.solve_own()
     overall = figures.overall[0].tolist()
     return Evaluation(
         study=study,
         placement=placement,
         scenario=scenario,
-        method="exact",
+        method=solver.method,
         mean_response_minutes=overall[m.RESPONSE],
         mean_travel_minutes=overall[m.TRAVEL],
         mean_wait_minutes=overall[m.WAIT],

@@ -38,6 +38,7 @@ class Figures(NamedTuple):
     by_atom: Floats  # B × P × A × 2
     by_unit: Floats  # B × U × 5
     answered: Floats  # B × U × A, calls a minute; or no rows, when not wanted
+    sent: Floats  # B × P × U × 2, likewise: the chance, over atoms, of being sent at once; the share of waiting calls
     overload: Floats  # B × 3, if OVERLOADED: a bit for each priority concerned, their demand, and the capacity
 
 
@@ -50,6 +51,7 @@ def room_for_figures(system: System, placements: int, units: int, with_shares: b
         by_atom=np.zeros((placements, priorities, atoms, 2)),
         by_unit=np.zeros((placements, units, 5)),
         answered=np.zeros((placements if with_shares else 0, units, atoms)),
+        sent=np.zeros((placements if with_shares else 0, priorities, units, 2)),
         overload=np.zeros((placements, 3)),
     )
 
@@ -155,6 +157,9 @@ def record(
         by_unit[unit, WORKLOAD], by_unit[unit, SERVICE] = flows.workload[group], flows.service[group]
         by_unit[unit, CALLS] = calls / size[group]
         if len(figures.answered):
+            for priority in range(priorities):
+                figures.sent[row, priority, unit, 0] = immediate[priority, :, group].sum() / atoms / size[group]
+                figures.sent[row, priority, unit, 1] = take[priority, group] / size[group]
             for atom in range(atoms):
                 answered = 0.0
                 for priority in range(priorities):

@@ -1,20 +1,27 @@
 """A fleet in a city, ready to be solved at any stations."""
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import get_args
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Floats, Ints
 from engine.errors import AmbuplanError, InputError, OverloadError
-from engine.hypercube.cost import exact_seconds
+from engine.hypercube.approximation import Approximation
 from engine.hypercube.exact import solve_exact
 from engine.hypercube.groups import Fleet
 from engine.hypercube.measures import CALLS, OVERLOADED, SOLVED, UNIT_TRAVEL, Figures
+from engine.hypercube.method import Method, approximate_seconds, exact_is_quick, exact_seconds
 from engine.hypercube.system import System, build_system
+from engine.hypercube.week import Part, combine
 from engine.messages import _, quoted
-from engine.study import AS_STORED, Placement, Scenario, Study
+from engine.study import AS_STORED, Period, Placement, Scenario, Study, natural_order
 from engine.study.validation import check_what_if
+
+SECONDS_FOR_ONE = 5.0
 
 
 @dataclass(frozen=True)
@@ -25,15 +32,23 @@ class Solver:
     system: System
     fleet: Fleet
     stations: Ints
+    method: Method = "exact"
 
     def solve(self, stations: Ints, with_shares: bool = False) -> Figures:
         """The figures of many placements (B × U). Those with no steady state are marked in `status`."""
-        return solve_exact(self.system, self.fleet, stations, with_shares)
+        if self.method == "exact":
+            return solve_exact(self.system, self.fleet, stations, with_shares)
+        return self._approximation.solve(stations, with_shares)
 
-    @property
+    @cached_property
     def seconds_each(self) -> float:
         """A rough cost of one placement. It sizes batches and searches without making results depend on a clock."""
-        return exact_seconds(self.system, self.fleet)
+        return min((exact_seconds if self.method == "exact" else approximate_seconds)(self.system, self.fleet), 10.0)
+
+    @cached_property
+    def _approximation(self) -> Approximation:
+        by_id = sorted(self.study.station_index, key=natural_order)
+        return Approximation(self.system, self.fleet, np.array([self.study.station_index[id_] for id_ in by_id]))
 
     def solve_own(self) -> Figures:
         """The figures of the solver's own placement, or the reason why it has none."""
@@ -63,31 +78,138 @@ class Solver:
         )
 
 
-def prepare(study: Study, placement: Placement, scenario: Scenario = AS_STORED) -> Solver:
-    solver = _uncalibrated(study, placement, scenario)
+@dataclass(frozen=True)
+class WeekSolver(Solver):
+    """For a study with periods. `system` has the week's mean rates, and is not itself solved."""
+
+    periods: tuple[tuple[Period, Ints, Solver], ...] = ()  # those with calls, and which units are on duty in each
+    duty_hours: Floats = field(default_factory=lambda: np.empty(0))
+
+    def solve(self, stations: Ints, with_shares: bool = False) -> Figures:
+        return self._combined(
+            [solver.solve(stations[:, units], with_shares) for _period, units, solver in self.periods]
+        )
+
+    def solve_own(self) -> Figures:
+        found = []
+        for period, _units, solver in self.periods:
+            with _naming(period):
+                found.append(solver.solve_own())
+        return self._combined(found)
+
+    @cached_property
+    def seconds_each(self) -> float:
+        return sum(solver.seconds_each for _period, _units, solver in self.periods)
+
+    def _combined(self, found: list[Figures]) -> Figures:
+        parts = [
+            Part(period.hours_per_week, solver.system.rates, units, figures)
+            for (period, units, solver), figures in zip(self.periods, found, strict=True)
+        ]
+        return combine(parts, self.duty_hours, sum(period.hours_per_week for period in self.study.periods))
+
+
+def choose_method(
+    study: Study,
+    placements: Iterable[Placement],
+    scenario: Scenario,
+    seconds: float,
+    method: Method = "auto",
+    movable: bool = True,
+) -> Method:
+    """One method for all of `placements`: for "auto", exact if each takes at most about `seconds`.
+
+    If they are `movable`, that must hold wherever their units go. A placement that is refused has no say.
+    """
+    if method not in get_args(Method):
+        raise InputError(_('The method is "{method}". It must be "auto", "exact" or "approximate".', method=method))
+    if method != "auto":
+        return method
+    for placement in placements:
+        with suppress(InputError):
+            check_what_if(study, placement, scenario, within_capacity=False)
+            system, fleet, stations = _arrays(study, placement, scenario)
+            fleet = fleet._replace(fixed=fleet.service) if study.model.calibrate else fleet
+            each = seconds / max(len(study.periods), 1)
+            if not exact_is_quick(system, fleet, each, None if movable else stations):
+                return "approximate"
+    return "exact"
+
+
+def prepare(study: Study, placement: Placement, scenario: Scenario = AS_STORED, method: Method = "exact") -> Solver:
+    """`method` is not "auto". With periods, each unit keeps its station all week.
+
+    Where periods have their own fleets, a unit is on duty in those that list its id, with its service time there.
+    """
+    if not study.periods:
+        return _steady(study, placement, scenario, method)
+    listed = {unit.id for period in study.periods for unit in period.fleet or ()}
+    placements = {}
+    for period in study.periods:
+        own = {unit.id: unit for unit in period.fleet or ()}
+        on_duty = [
+            replace(own.get(unit.id, unit), station=unit.station)
+            for unit in placement
+            if unit.id in own or unit.id not in listed
+        ]
+        placements[period.name] = Placement(on_duty)
+    return prepare_week(study, placement, placements, scenario, method)
+
+
+def prepare_week(
+    study: Study, roster: Placement, placements: Mapping[str, Placement], scenario: Scenario, method: Method
+) -> Solver:
+    """`roster` has every unit of the periods' `placements`, once."""
+    check_what_if(study, roster, scenario, within_capacity=False)
+    at = {unit.id: column for column, unit in enumerate(roster)}
+    periods, duty_hours = [], np.zeros(len(roster))
+    for period in study.periods:
+        units = np.array([at[unit.id] for unit in placements[period.name]], dtype=np.int64)
+        duty_hours[units] += period.hours_per_week
+        if period.calls_per_hour.any():
+            with _naming(period):
+                periods.append(
+                    (period, units, _steady(study.in_period(period.name), placements[period.name], scenario, method))
+                )
+    return WeekSolver(study, *_arrays(study, roster, scenario), method, tuple(periods), duty_hours)
+
+
+@contextmanager
+def _naming(period: Period) -> Iterator[None]:
+    try:
+        yield
+    except AmbuplanError as error:
+        raise type(error)(_('Period "{period}": {problem}', period=period.name, problem=str(error))) from error
+
+
+def _steady(study: Study, placement: Placement, scenario: Scenario, method: Method) -> Solver:
+    solver = _uncalibrated(study, placement, scenario, method)
     if not study.model.calibrate:
         return solver
     # While a city is being entered it has no fleet of its own, and the placement stands in for it.
-    travel = _travel_today(study if study.fleet.units else replace(study, fleet=placement))
+    travel = _travel_today(study if study.fleet.units else replace(study, fleet=placement), method)
     own_travel = np.array([travel.get(unit.type, travel[None]) for unit in placement])
-    if short := [
-        _(
-            'Ambulance "{unit}" has a service time of {service:,.1f} minutes, but travel alone takes its type '
-            "{travel:,.1f} on average. Service time runs from dispatch until the ambulance is free again: correct it "
-            "or the travel times, or turn calibration off.",
-            unit=unit.id,
-            service=unit.service_minutes,
-            travel=minutes,
+    if (short := np.flatnonzero(solver.fleet.service <= own_travel)).size:
+        raise InputError(
+            _(
+                "The service time of {units} is too short: {service:,.1f} minutes, when travel alone takes "
+                "{travel:,.1f} on average. Service time runs from dispatch until the ambulance is free again. Correct "
+                "it "
+                'or the travel times, or turn off "Service time follows travel time" (calibrate = false).',
+                units=quoted(placement.units[at].id for at in short),
+                service=solver.fleet.service[short[0]],
+                travel=own_travel[short[0]],
+            )
         )
-        for unit, minutes in zip(placement, own_travel, strict=True)
-        if unit.service_minutes <= minutes
-    ]:
-        raise InputError(short)
     return replace(solver, fleet=solver.fleet._replace(fixed=solver.fleet.service - own_travel))
 
 
-def _uncalibrated(study: Study, placement: Placement, scenario: Scenario) -> Solver:
+def _uncalibrated(study: Study, placement: Placement, scenario: Scenario, method: Method = "exact") -> Solver:
     check_what_if(study, placement, scenario)
+    return Solver(study, *_arrays(study, placement, scenario), method)
+
+
+def _arrays(study: Study, placement: Placement, scenario: Scenario) -> tuple[System, Fleet, Ints]:
     types = placement.types
     fleet = Fleet(
         type=np.array([types.index(unit.type) for unit in placement], dtype=np.int64),
@@ -95,17 +217,19 @@ def _uncalibrated(study: Study, placement: Placement, scenario: Scenario) -> Sol
         fixed=np.full(len(placement), np.nan),
     )
     stations = np.array([study.station_index[unit.station] for unit in placement], dtype=np.int64)
-    return Solver(study, build_system(study, scenario, types), fleet, stations)
+    return build_system(study, scenario, types), fleet, stations
 
 
 @lru_cache(maxsize=32)
-def _travel_today(study: Study) -> dict[str | None, float]:
+def _travel_today(study: Study, method: Method) -> dict[str | None, float]:
     """Each type's mean travel time in the uncalibrated study as stored, and under None the whole fleet's."""
+    if method == "exact":  # today's fleet may be too large for it, though the placement's is not
+        method = choose_method(study, [study.fleet], AS_STORED, 10 * SECONDS_FOR_ONE, movable=False)
     try:
-        figures = _uncalibrated(study, study.fleet, AS_STORED).solve_own()
+        figures = _uncalibrated(study, study.fleet, AS_STORED, method).solve_own()
     except OverloadError:
         # An overloaded city must still be able to try more ambulances.
-        figures = _uncalibrated(study, study.fleet, Scenario(queue=0)).solve_own()
+        figures = _uncalibrated(study, study.fleet, Scenario(queue=0), method).solve_own()
     calls, travel = figures.by_unit[0, :, CALLS], figures.by_unit[0, :, UNIT_TRAVEL]
     means = {}
     for unit_type in (None, *study.fleet.types):

@@ -85,7 +85,7 @@ def chain_of(shape: Shape) -> Chain:
         raise TooLargeError(
             _(
                 "The exact model would need about {states:,} states for these {units:,} ambulances and this queue, "
-                "and its limit is {most:,}. Use fewer ambulances, fewer stations or a shorter queue.",
+                "and its limit is {most:,}. Use the approximate model, or fewer ambulances, types or queue places.",
                 states=states,
                 units=sum(shape.sizes),
                 most=MOST_STATES,

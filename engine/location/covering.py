@@ -6,19 +6,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from importlib import import_module
 from types import ModuleType
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from engine.arrays import Ints
 from engine.errors import InputError
 from engine.location.moves import stationed
-from engine.location.program import Program
 from engine.location.settings import LocationSettings
 from engine.location.sites import ADVANCED, BASIC, NoSolution, Sites
 from engine.messages import _
 from engine.progress import Progress, silent
 from engine.study import Placement, Study, Unit
+
+if TYPE_CHECKING:
+    from engine.location.program import Program
 
 # For a study with no fleet: the covering models need no service time, but a unit has one.
 NOMINAL_SERVICE_MINUTES = 60.0
@@ -107,6 +109,8 @@ def _solve(sites: Sites, count: int, progress: Progress) -> Location:
 
     The list is proven once the solver's best cannot enter it. That takes a few solves, not one for each solution.
     """
+    from engine.location.program import Program  # PuLP is slow to load, and most commands do not need it
+
     settings, model = sites.settings, _model(sites.settings)
     deadline = time.monotonic() + settings.time_limit_seconds
     program = Program(sites)
@@ -134,7 +138,7 @@ def _solve(sites: Sites, count: int, progress: Progress) -> Location:
 class _Pool:
     """The best solutions seen. A cost is an objective with its sign set so that less is better."""
 
-    def __init__(self, program: Program, model: ModuleType, size: int) -> None:
+    def __init__(self, program: "Program", model: ModuleType, size: int) -> None:
         self.program, self.model, self.size = program, model, size
         self.sign = -1 if model.MEASURE == "share" else 1
         self.listed: dict[bytes, tuple[float, Ints]] = {}

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
+from engine.hypercube import Method
 from engine.hypercube.solver import prepare
 from engine.location.goals import summarise
 from engine.location.moves import stationed
@@ -36,18 +37,19 @@ class Landscape:
         move: Collection[str],
         pinned: Collection[str],
         forbidden: Collection[str],
+        method: Method,
     ) -> None:
         space = placement_space(study, origin, move, pinned, forbidden)
         self.study, self.origin, self.scenario, self.fixed = study, origin, scenario, space.fixed
         self.stations = sorted(study.station_index, key=natural_order)
         self._index = {station: at for at, station in enumerate(self.stations)}
-        self.moved = sorted(set(origin) - set(self.fixed), key=lambda unit: (_kind(unit), natural_order(unit.id)))
-        sizes = [len(list(units)) for _kind_, units in groupby(self.moved, _kind)]
+        self.moved = sorted(set(origin) - set(self.fixed), key=lambda unit: (self._kind(unit), natural_order(unit.id)))
+        sizes = [len(list(units)) for _kind_, units in groupby(self.moved, self._kind)]
         self.kinds = [slice(end - size, end) for size, end in zip(sizes, np.cumsum(sizes).tolist(), strict=True)]
         self._kind_of = np.repeat(np.arange(len(sizes)), sizes)
         self.room = np.zeros(len(self.stations), dtype=np.int64)
         self.room[[self._index[station] for station in space.stations]] = space.room
-        self.solver = prepare(study, Placement([*self.moved, *self.fixed]), scenario)
+        self.solver = prepare(study, Placement([*self.moved, *self.fixed]), scenario, method)
         self._in_study = np.array([study.station_index[station] for station in self.stations])
         self.home = self.row_of(origin)
 
@@ -151,6 +153,9 @@ class Landscape:
             gained += np.maximum(minutes[place] - np.maximum(candidates, earlier), 0) @ chance[place]
         return saved.astype(np.float64), gained
 
-
-def _kind(unit: Unit) -> tuple[object, float]:
-    return natural_order(unit.type), unit.service_minutes
+    def _kind(self, unit: Unit) -> tuple[object, ...]:
+        shifts = [
+            [(own.type, own.service_minutes) for own in period.fleet or () if own.id == unit.id]
+            for period in self.study.periods
+        ]
+        return natural_order(unit.type), unit.service_minutes, shifts

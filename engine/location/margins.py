@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from engine.errors import InputError, OverloadError
-from engine.hypercube import Evaluation, evaluate
+from engine.hypercube import Evaluation, Method, choose_method, evaluate
 from engine.hypercube.solver import prepare
 from engine.location.archive import Archive
 from engine.location.goals import Goal, summarise
@@ -26,16 +26,18 @@ def drop_changes(
     scenario: Scenario = AS_STORED,
     goal: Goal = BY_RESPONSE,
     seconds: float = np.inf,
+    method: Method = "auto",
 ) -> dict[str, float]:
     """For each station with room, how much worse the goal's figure is with the unit there: negative is a gain.
 
     It is infinite where there is no steady state. If all would take over `seconds`, the most promising are tried.
     """
-    unit, solver = placement.unit(unit_id), prepare(study, placement, scenario)
+    method = choose_method(study, [placement], scenario, 0.1, method)
+    unit, solver = placement.unit(unit_id), prepare(study, placement, scenario, method)
     stations = [station for station in open_stations(study, placement) if station != unit.station]
     if len(stations) > (most := max(seconds * cores() / solver.seconds_each, 4)):
         others = [other.id for other in placement if other is not unit]
-        landscape = Landscape(study, placement, scenario, [unit.type], others, ())
+        landscape = Landscape(study, placement, scenario, [unit.type], others, (), method)
         promise = dict(zip(landscape.stations, landscape.worth(landscape.home)[1], strict=True))
         stations = sorted(stations, key=lambda station: -promise[station])[: int(most)]
     rows = np.tile(solver.stations, (len(stations) + 1, 1))
@@ -51,6 +53,7 @@ def with_one_more(
     unit_type: str,
     scenario: Scenario,
     goal: Goal,
+    method: Method,
     forbidden: Collection[str] = (),
     progress: Progress = silent,
 ) -> Evaluation | None:
@@ -60,10 +63,10 @@ def with_one_more(
         return None
     known = placement if unit_type in placement.types else study.fleet
     larger = placement.add(unit_type, stations[0], known.mean_service_minutes(unit_type))
-    landscape = Landscape(study, larger, scenario, [unit_type], [unit.id for unit in placement], forbidden)
+    landscape = Landscape(study, larger, scenario, [unit_type], [unit.id for unit in placement], forbidden, method)
     rows = np.flatnonzero(landscape.room).astype(np.int16)[:, None]
     archive = Archive(landscape, goal, lambda: progress(archive.evaluated / len(rows)))
-    return evaluate(study, landscape.placement(rows[archive.best_first(rows)[0]]), scenario)
+    return evaluate(study, landscape.placement(rows[archive.best_first(rows)[0]]), scenario, method)
 
 
 def with_one_fewer(
@@ -72,6 +75,7 @@ def with_one_fewer(
     unit_type: str,
     scenario: Scenario,
     goal: Goal,
+    method: Method,
     pinned: Collection[str] = (),
     progress: Progress = silent,
 ) -> Evaluation | None:
@@ -81,7 +85,7 @@ def with_one_fewer(
     for done, unit in enumerate(units.values()):
         progress(done / len(units))
         with suppress(OverloadError, InputError):
-            results.append(evaluate(study, placement.remove(unit.id), scenario))
+            results.append(evaluate(study, placement.remove(unit.id), scenario, method))
     sign = -1 if goal.measure == "on_time" else 1
     return min(results, key=lambda result: (not goal.allows(result), sign * goal.figure(result)), default=None)
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.errors import InputError, OverloadError, TooLargeError
-from engine.hypercube import Evaluation, evaluate
+from engine.hypercube import Evaluation, Method, choose_method
+from engine.hypercube.evaluation import evaluate_roster
 from engine.location.archive import Archive
 from engine.location.covering import locate
 from engine.location.goals import Goal
@@ -20,10 +21,12 @@ from engine.messages import _
 from engine.parallel import slices
 from engine.progress import Progress, silent
 from engine.study import AS_STORED, Placement, Scenario, Study
+from engine.study.editing import require_one_fleet
 
 # Effort is counted in evaluations, from these rough seconds of one core, so that a seed always gives the same result.
 EXHAUSTIVE_SECONDS = 30.0
 SEARCH_SECONDS = 30.0
+SECONDS_EXACT = 0.01  # for one placement
 MOST_EXHAUSTIVE = 2_000_000_000
 ROUNDS_WITHOUT_GAIN = 30
 STARTING_MODELS: tuple[ModelName, ...] = ("p-median", "mexclp", "mclp", "malp", "dsm")
@@ -40,6 +43,7 @@ class SearchSettings:
     forbidden: Collection[str] = ()
     seed: int = 0
     effort: float = 1.0
+    method: Method = "auto"
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,8 @@ def optimize(
     `starts` (by default the covering models' solutions), and then from random changes to the best.
     `keep` is given each new best, so that a caller who cancels has something to show.
     """
+    if placement is None:
+        require_one_fleet(study)
     search = Search(study, study.fleet if placement is None else placement, settings, scenario, progress, keep)
     if max_moves is not None and max_moves < 0:
         raise InputError(_("The number of moves must be 0 or more."))
@@ -119,6 +125,7 @@ def best_moves(
         counts = [count for count in range(1, most + 1) if search.archive.best(count) is not None]
         return [search.proposal(count, count <= proven) for count in counts]
 
+    require_one_fleet(study)
     search = Search(study, study.fleet, settings, scenario, progress, (lambda _best: keep(so_far())) if keep else None)
     most = min(most, len(search.landscape.moved))
     search.begin(most)
@@ -141,7 +148,8 @@ class Search:
         if settings.seed < 0 or not 0 < settings.effort <= 1000:
             raise InputError(_("The seed must be 0 or more, and the effort above 0 and at most 1,000."))
         self.settings, self.progress, self.keep = settings, progress, keep
-        self.landscape = Landscape(study, origin, scenario, settings.move, settings.pinned, settings.forbidden)
+        method = choose_method(study, [origin], scenario, SECONDS_EXACT, settings.method)
+        self.landscape = Landscape(study, origin, scenario, settings.move, settings.pinned, settings.forbidden, method)
         self.archive = Archive(self.landscape, settings.goal, self._after_batch)
         self.rng = np.random.default_rng(settings.seed)
         self.seconds_each = self.landscape.solver.seconds_each
@@ -163,7 +171,7 @@ class Search:
     def proposal(self, most_moves: int | None, proven: bool) -> Proposal:
         landscape, row = self.landscape, self.archive.best(most_moves)
         assert row is not None, "begin() evaluates a placement within the limit"
-        result = evaluate(landscape.study, landscape.placement(row), landscape.scenario)
+        result = evaluate_roster(landscape.study, landscape.placement(row), landscape.scenario, landscape.solver.method)
         moves = tuple(moves_between(landscape.origin, result.placement))
         return Proposal(
             result, moves, proven, self.settings.goal.allows(result), self.archive.evaluated, self.archive.index(row)

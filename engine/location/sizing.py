@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from engine.errors import InputError, OverloadError
-from engine.hypercube import Evaluation, evaluate
+from engine.hypercube import Evaluation, choose_method, evaluate
 from engine.location.goals import Goal
 from engine.location.margins import open_stations, with_one_fewer, with_one_more
 from engine.location.moves import moves_between, stationed
-from engine.location.search import DEFAULT_SEARCH, Proposal, SearchSettings, optimize
+from engine.location.search import DEFAULT_SEARCH, SECONDS_EXACT, Proposal, SearchSettings, optimize
 from engine.messages import _
 from engine.progress import Progress, portion, silent
 from engine.ranking.space import check_limits, most_numerous_type
 from engine.study import AS_STORED, Placement, Scenario, Study
+from engine.study.editing import require_one_fleet
 
 EFFORT_A_SIZE = 0.15
 MOST_ADDED = 60
@@ -60,9 +62,18 @@ def size_fleet(
     if goal.measure == "balanced":
         raise InputError(_("The index compares placements of one fleet. To compare sizes, choose another goal."))
     unit_type = unit_type or most_numerous_type(today)
-    each = replace(settings, move={*settings.move, unit_type}, effort=settings.effort * EFFORT_A_SIZE)
+    require_one_fleet(study)
+    # One method must serve every size, so it is chosen for the largest. If a target leads further, all starts again.
+    largest = today
+    for _unit in range(more):
+        largest = largest.add(unit_type, today.units[0].station)
+    method = choose_method(study, [largest], scenario, SECONDS_EXACT, settings.method)
+    each = replace(settings, method=method, move={*settings.move, unit_type}, effort=settings.effort * EFFORT_A_SIZE)
     sizing = Sizing(unit_type, reason="" if target is None else _unreachable(study, settings, target))
     done = 0
+    whole_run = partial(
+        size_fleet, study, scenario=scenario, unit_type=unit_type, target=target, fewer=fewer, more=more
+    )
 
     def step() -> Progress:
         expected = max(fewer + more + 1, done + 2)
@@ -89,7 +100,7 @@ def size_fleet(
     def grown(placement: Placement) -> tuple[Placement | None, Evaluation | None]:
         try:
             result = with_one_more(
-                study, placement, unit_type, scenario, goal, settings.forbidden, lambda _share: step()(0)
+                study, placement, unit_type, scenario, goal, method, settings.forbidden, lambda _share: step()(0)
             )
         except OverloadError:
             station = next(id_ for id_ in open_stations(study, placement) if id_ not in settings.forbidden)
@@ -97,7 +108,9 @@ def size_fleet(
         return (result.placement if result else None), result
 
     def shrunk(placement: Placement) -> Evaluation | None:
-        return with_one_fewer(study, placement, unit_type, scenario, goal, settings.pinned, lambda _share: step()(0))
+        return with_one_fewer(
+            study, placement, unit_type, scenario, goal, method, settings.pinned, lambda _share: step()(0)
+        )
 
     sizing = replace(sizing, one_more=grown(today)[1], one_fewer=shrunk(today))
     smaller = same = best_of(today)
@@ -110,6 +123,11 @@ def size_fleet(
         searching = not sizing.sizes or (target is not None and not (sizing.fewest or sizing.reason))
         if larger is None or (added >= more and not searching) or (larger := grown(larger)[0]) is None:
             break
+        if (
+            settings.method == "auto"
+            and choose_method(study, [larger], scenario, 5 * SECONDS_EXACT) != method == "exact"
+        ):
+            return whole_run(replace(settings, method="approximate"), progress=progress, keep=keep)
         found = best_of(larger)
         larger = found.placement if found else larger
     if target is not None and not (sizing.fewest or sizing.reason):
@@ -128,7 +146,7 @@ def _from_today(study: Study, proposal: Proposal, pinned: Collection[str]) -> Pr
         units += stationed(study, [*own, *new], stations, pinned)
     order = {unit.id: at for at, unit in enumerate(study.fleet)}
     named = Placement(sorted(units, key=lambda unit: order.get(unit.id, len(order))))
-    result = evaluate(study, named, proposal.result.scenario)
+    result = evaluate(study, named, proposal.result.scenario, proposal.result.method)
     return replace(proposal, result=result, moves=tuple(moves_between(study.fleet, named)))
 
 

@@ -6,16 +6,17 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import OverloadError
-from engine.hypercube import Evaluation, evaluate
+from engine.hypercube import Evaluation, Method, choose_method, evaluate
 from engine.location.covering import Location, locate
 from engine.location.margins import open_stations
 from engine.location.settings import LocationSettings
 from engine.parallel import in_threads
 from engine.progress import Progress, portion, silent
 from engine.study import AS_STORED, Placement, Scenario, Study
-from engine.study.editing import transformed
+from engine.study.editing import require_one_fleet, transformed
 
 DEFAULT_COUNT = 200
+SECONDS_EXACT = 0.1  # for one placement
 
 
 @dataclass(frozen=True)
@@ -45,19 +46,24 @@ def two_stages(
     count: int = DEFAULT_COUNT,
     progress: Progress = silent,
     week: Study | None = None,
+    method: Method = "auto",
 ) -> TwoStages:
     """If `study` is one period of `week`, the double standard model still takes all of that week's periods."""
+    require_one_fleet(study)
     planned = study
     if week and week.periods and settings.model == "dsm":
         planned = week.with_periods([replace(period, fleet=None) for period in week.periods], fleet=study.fleet)
     location = locate(scaled(planned, scenario.demand), settings, count, portion(progress, 0, 0.7))
     solutions = (location.nearest or location).solutions
+    method = choose_method(
+        study, [study.fleet, *(each.placement for each in solutions[-1:])], scenario, SECONDS_EXACT, method
+    )
 
     def judge(at: int) -> Candidate | None:
         placement = solutions[at].placement
         try:
             result = evaluate(
-                study, _whole_fleet(study, placement) if settings.model == "lscp" else placement, scenario
+                study, _whole_fleet(study, placement) if settings.model == "lscp" else placement, scenario, method
             )
         except OverloadError:
             return None

@@ -64,4 +64,4 @@ def chunk_size(solver: Solver) -> int:
     """Placements to solve at a time: enough to dwarf the overhead, few enough to report progress and to cancel."""
     units = len(solver.stations)
     by_memory = CHUNK_NUMBERS // (2 * solver.system.rates.size + 5 * units)
-    return max(1, min(by_memory, 2048, 2**20 >> min(units, 20)))
+    return max(1, min(by_memory, 2048, int(0.5 / solver.seconds_each)))

@@ -8,7 +8,8 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.errors import AmbuplanError, InputError
-from engine.hypercube.solver import Solver, prepare
+from engine.hypercube.method import Method
+from engine.hypercube.solver import Solver, choose_method, prepare
 from engine.messages import _
 from engine.parallel import in_threads, slices
 from engine.progress import Progress, portion, silent
@@ -16,8 +17,10 @@ from engine.ranking.indexes import BalancedIndex, DetailedIndex, IndexName, Inde
 from engine.ranking.outcomes import Outcomes, chunk_size, solve_outcomes
 from engine.ranking.space import Space, placement_space
 from engine.study import AS_STORED, Placement, Scenario, Study
+from engine.study.editing import require_one_fleet
 
 DEFAULT_LIMIT = 20_000
+SECONDS_EXACT = 120.0
 DEFAULT_INDEX = IndexSettings()
 INDEX_DECIMALS = 5
 # Mirror-image placements differ only by the solver's noise, which must not decide their order.
@@ -52,6 +55,7 @@ class Ranking:
     uniform: int
     outcomes: Outcomes
     scored: Scored
+    method: Method
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -140,7 +144,7 @@ class Ranking:
         if parts is None:
             raise InputError(_("This placement has other numbers of ambulances than the ranked ones. Rank it anew."))
         moved = [replace(unit, service_minutes=placement.mean_service_minutes(unit.type)) for unit in parts[0]]
-        solver = prepare(self.space.study, Placement(moved + parts[1]), self.scenario)
+        solver = prepare(self.space.study, Placement(moved + parts[1]), self.scenario, self.method)
         own = _solve(solver, self.space, solver.stations[None], self.settings)
         if not np.isfinite(own.response[0]):
             solver.solve_own()
@@ -154,6 +158,7 @@ def rank(
     *,
     limit: int | None = DEFAULT_LIMIT,
     seed: int = 0,
+    method: Method = "auto",
     include: Iterable[Placement] = (),
     progress: Progress = silent,
 ) -> Ranking:
@@ -163,7 +168,7 @@ def rank(
     """
     space = study if isinstance(study, Space) else placement_space(study)
     rows, uniform = _rows_to_rank(space, limit, seed, [space.study.fleet, *include])
-    solver = prepare(space.study, space.model_placement(rows[0]), scenario)
+    solver = ranking_solver(space, scenario, len(rows), method)
     solving = 0.1 if index.name_for(space.study) == "detailed" else 0.97
 
     def solve(part: slice) -> Outcomes:
@@ -173,9 +178,17 @@ def rank(
     outcomes = Outcomes.joined(in_threads(solve, chunks, portion(progress, 0, solving)))
     steady = np.isfinite(outcomes.response)
     if not steady.any():
-        solver.solve_own()
+        prepare(space.study, space.model_placement(rows[0]), scenario, solver.method).solve_own()
     scored = _frontier(space.study, index, outcomes).score_all(portion(progress, solving, 1))
-    return Ranking(space, scenario, index, rows, uniform, outcomes, scored.spread(steady))
+    return Ranking(space, scenario, index, rows, uniform, outcomes, scored.spread(steady), solver.method)
+
+
+def ranking_solver(space: Space, scenario: Scenario, placements: int, method: Method = "auto") -> Solver:
+    require_one_fleet(space.study)
+    first = space.model_placement(space.ways.sample(1, 0)[0])
+    return prepare(
+        space.study, first, scenario, choose_method(space.study, [first], scenario, SECONDS_EXACT / placements, method)
+    )
 
 
 def best_first(index: Floats, response: Floats) -> Ints:

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.hypercube import Method
 from engine.progress import Progress, portion, silent
 from engine.ranking.indexes import IndexSettings
-from engine.ranking.ranking import DEFAULT_INDEX, DEFAULT_LIMIT, Ranking, best_first, rank, ranks_from
+from engine.ranking.ranking import DEFAULT_INDEX, DEFAULT_LIMIT, Ranking, best_first, rank, ranking_solver, ranks_from
 from engine.ranking.space import Space, placement_space
 from engine.study import AS_STORED, Scenario, Study
 
@@ -46,6 +47,12 @@ def standard_scenarios(study: Study, base: Scenario = AS_STORED) -> tuple[Scenar
     )
 
 
+def common_method(space: Space, scenarios: Sequence[Scenario], limit: int | None, method: Method = "auto") -> Method:
+    count = min(space.size, limit or space.size)
+    methods = {ranking_solver(space, scenario, count, method).method for scenario in scenarios}
+    return "exact" if methods == {"exact"} else "approximate"
+
+
 def rank_scenarios(
     study: Study | Space,
     scenarios: Sequence[Scenario] | None = None,
@@ -53,15 +60,25 @@ def rank_scenarios(
     *,
     limit: int | None = DEFAULT_LIMIT,
     seed: int = 0,
+    method: Method = "auto",
     progress: Progress = silent,
 ) -> GeneralRanking:
     """Like `rank`, under each of `scenarios`: by default the standard six."""
     space = study if isinstance(study, Space) else placement_space(study)
     scenarios = scenarios or standard_scenarios(space.study)
+    method = common_method(space, scenarios, limit, method)
     step = 1 / len(scenarios)
     return GeneralRanking(
         tuple(
-            rank(space, scenario, index, limit=limit, seed=seed, progress=portion(progress, at * step, (at + 1) * step))
+            rank(
+                space,
+                scenario,
+                index,
+                limit=limit,
+                seed=seed,
+                method=method,
+                progress=portion(progress, at * step, (at + 1) * step),
+            )
             for at, scenario in enumerate(scenarios)
         )
     )

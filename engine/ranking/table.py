@@ -57,6 +57,8 @@ def ranking_table(ranking: Ranking | GeneralRanking, which: Ints | slice | None 
         )
     if isinstance(ranking, GeneralRanking):
         columns |= {scenario_column(each): each.ranks[at] for each in rankings}
+    if first.method != "exact":
+        columns["method"] = np.full(len(at), first.method)
     if space.study.travel_estimate:
         columns["travel_times_estimated"] = np.ones(len(at), dtype=np.int8)
     if first.sampled:

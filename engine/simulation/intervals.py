@@ -5,7 +5,6 @@ from functools import cache
 from math import inf
 
 import numpy as np
-from scipy.special import stdtrit
 
 from engine.arrays import Floats, Ints
 
@@ -27,6 +26,8 @@ class Estimate:
 
 @cache
 def student(replications: int) -> float:
+    from scipy.special import stdtrit
+
     return float(stdtrit(replications - 1, (1 + CONFIDENCE) / 2))
 
 

@@ -1,6 +1,7 @@
 """Replications, until the mean response is as precise as wanted."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
@@ -56,6 +57,8 @@ def compare(
 def _run(
     study: Study, placements: Sequence[Placement], scenario: Scenario, settings: SimulationSettings, progress: Progress
 ) -> tuple[list[Simulation], list[list[Tally]]]:
+    # As in the model, a study with periods is its whole week and not a city at their mean rates.
+    settings = replace(settings, week=True) if study.periods else settings
     if problems := list(settings_problems(study, scenario, settings)):
         raise InputError(problems)
     check_what_if(study, placements[0], scenario)

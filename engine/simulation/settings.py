@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
-from engine.files.calls import Replay
 from engine.messages import _
 from engine.simulation.week import varies_by_hour
 from engine.study import Scenario, Study
+
+if TYPE_CHECKING:
+    from engine.files.calls import Replay
 
 Shape = Literal["fixed", "exponential", "lognormal", "gamma", "empirical"]
 SHAPES: tuple[Shape, ...] = get_args(Shape)
@@ -32,7 +34,7 @@ class SimulationSettings:
     travel_variation: float = 0.3
     service_by_priority: tuple[float, ...] = ()
     week: bool = False
-    replay: Replay | None = None
+    replay: "Replay | None" = None
     precision: float = 0.005
     calls: int = 20_000
     warm_up_hours: float | None = None

@@ -25,6 +25,12 @@ def has_own_fleets(study: Study) -> bool:
     return any(period.fleet is not None for period in study.periods)
 
 
+def require_one_fleet(study: Study) -> None:
+    if has_own_fleets(study):
+        names = quoted(period.name for period in study.periods)
+        raise InputError(_("Each period of this study has its own fleet. Choose one of {periods}.", periods=names))
+
+
 def with_fleet(study: Study, fleet: Placement, period: str | None = None) -> Study:
     """Where the periods share one fleet, it changes for all of them."""
     if not has_own_fleets(study):

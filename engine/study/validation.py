@@ -40,10 +40,10 @@ def study_problems(study: "Study") -> Iterator[str]:
     yield from _period_problems(study)
 
 
-def check_what_if(study: "Study", placement: Placement, scenario: Scenario) -> None:
+def check_what_if(study: "Study", placement: Placement, scenario: Scenario, within_capacity: bool = True) -> None:
     """Refuse a placement and scenario that no model could give figures for."""
     model = scenario.applied_to(study.model)
-    problems = [*placement_problems(study, placement), *model_problems(model)]
+    problems = [*placement_problems(study, placement, within_capacity), *model_problems(model)]
     if not 0 < scenario.demand <= MOST_DEMAND_FACTOR:
         problems.append(
             _(
@@ -62,7 +62,7 @@ def check_what_if(study: "Study", placement: Placement, scenario: Scenario) -> N
         raise InputError(problems)
 
 
-def placement_problems(study: "Study", placement: Placement) -> Iterator[str]:
+def placement_problems(study: "Study", placement: Placement, within_capacity: bool = True) -> Iterator[str]:
     if placement.units:
         yield from _name_problems(_("ambulances"), [unit.id for unit in placement], MOST_UNITS)
     for unit in placement:
@@ -82,7 +82,7 @@ def placement_problems(study: "Study", placement: Placement) -> Iterator[str]:
                 unit=unit.id,
                 minutes=unit.service_minutes,
             )
-    for station_id, units in Counter(unit.station for unit in placement).items():
+    for station_id, units in Counter(unit.station for unit in placement if within_capacity).items():
         at = study.station_index.get(station_id)
         capacity = None if at is None else study.stations[at].capacity
         if capacity is not None and units > capacity:

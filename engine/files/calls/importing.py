@@ -139,8 +139,6 @@ def _new_study(name: str, calls: Calls, settings: ImportSettings, observed: Obse
     atoms = calls.atoms
     stations = tuple(Station(atoms[at].id, lat=atoms[at].lat, lon=atoms[at].lon) for at in busiest)
     travel = estimate_travel(atoms, stations, settings.estimate)
-    # Rounding can put two zones on one spot, and a trip from the other must not be shorter than a trip within.
-    travel[:, busiest] = np.maximum(travel[:, busiest], travel[np.arange(len(busiest)), busiest])
     return Study(
         name, atoms, stations, calls.priorities, rates, travel, travel_estimate=settings.estimate, observed=observed
     )

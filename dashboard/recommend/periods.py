@@ -1,0 +1,62 @@
+"""One placement for the whole week, against one for each period."""
+
+import streamlit as st
+
+import engine
+from dashboard import comparison, navigation, results, ui, wording
+from dashboard.jobs import JOBS
+from dashboard.recommend import aims
+from dashboard.session import Session
+from dashboard.workspace import Plan
+from engine import Placement
+from engine.messages import _
+from engine.study.editing import has_own_fleets
+
+
+def show(session: Session) -> None:
+    study, scenario, settings = session.stored, session.scenario, aims.settings_of(session)
+    job = JOBS.want(
+        session,
+        "search",
+        ("week", study, scenario, settings),
+        lambda job: engine.plan_week(study, settings, scenario, job.report),
+    )
+    if not (plans := ui.awaited(job, "search", _("Searching in each period…"))):
+        return
+    today = results.today(study, scenario, plans.each.method)
+    one, each = (
+        comparison.goal_sentence(settings.goal, plans.one.result, today),
+        comparison.goal_sentence(settings.goal, plans.each, None),
+    )
+    ui.answer(_("One placement all week gives {one}. A different one in each period gives {each}.", one=one, each=each))
+    left, right = st.columns([45, 55], gap="large")
+    with left:
+        ui.table(
+            comparison.side_by_side(today, {_("One all week"): plans.one.result, _("One for each period"): plans.each}),
+            alt=_("The week's figures"),
+        )
+        ui.method_note(plans.each.method, plans.each.caveats)
+    with right:
+        if has_own_fleets(study):
+            ui.say(f"{_('One all week')}: {wording.placement_label(study, plans.one.placement)}")
+        else:
+            _row(session, _("One all week"), None, plans.one.placement)
+        for name, found in plans.by_period.items():
+            _row(session, _("Best for {period}", period=name), name, found.placement)
+
+
+def _row(session: Session, name: str, period: str | None, placement: Placement) -> None:
+    def open_() -> None:
+        session.open_plan(Plan(name, placement.units, session.scenario, period))
+        navigation.go_to("map")
+
+    def save() -> None:
+        session.set_period(period)
+        session.save_proposal(name, placement)
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(
+            f"**{ui.md(name)}**  \n{ui.md(wording.placement_label(session.stored, placement))}", width="stretch"
+        )
+        st.button(_("Put on map"), key=f"period_to_map_{name}", on_click=ui.guarded(open_))
+        st.button(_("Save as a plan"), key=f"period_save_{name}", on_click=ui.guarded(save))

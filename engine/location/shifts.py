@@ -1,0 +1,55 @@
+"""One placement for the whole week, against one for each period."""
+
+from dataclasses import dataclass, replace
+
+from engine.errors import InputError
+from engine.hypercube import Evaluation, choose_method, evaluate_week
+from engine.hypercube.evaluation import roster_of
+from engine.location.search import DEFAULT_SEARCH, SECONDS_EXACT, Proposal, SearchSettings, optimize
+from engine.messages import _
+from engine.progress import Progress, portion, silent
+from engine.ranking.space import most_numerous_type
+from engine.study import AS_STORED, Placement, Scenario, Study
+
+
+@dataclass(frozen=True)
+class WeekPlans:
+    """In `one` every unit keeps its station all week. `each` is the week with the placements of `by_period`."""
+
+    one: Proposal
+    each: Evaluation
+    by_period: dict[str, Proposal]
+
+
+def plan_week(
+    study: Study, settings: SearchSettings = DEFAULT_SEARCH, scenario: Scenario = AS_STORED, progress: Progress = silent
+) -> WeekPlans:
+    """Each period's search starts from the one placement too, so it is never the worse in that period."""
+    if not study.periods:
+        raise InputError(_("This study has no periods. Add them on the Data page, or import a call log."))
+    cities = {period.name: study.in_period(period.name) for period in study.periods}
+    roster = roster_of(city.fleet for city in cities.values())
+    settings = replace(
+        settings,
+        method=choose_method(study, [roster], scenario, SECONDS_EXACT * len(cities), settings.method),
+        move=settings.move or [most_numerous_type(roster)],
+    )
+    one = optimize(study, settings, scenario, placement=roster, progress=portion(progress, 0, 0.5))
+    by_period = {}
+    placements = {
+        name: Placement(replace(unit, station=one.placement.unit(unit.id).station) for unit in city.fleet)
+        for name, city in cities.items()
+    }
+    for at, (name, city) in enumerate(cities.items()):
+        pinned = [unit.id for unit in city.fleet if unit.id in settings.pinned]
+        own = replace(
+            settings,
+            move=[kind for kind in city.fleet.types if kind in settings.move],
+            pinned=pinned,
+            effort=settings.effort / 2,
+        )
+        if city.calls_per_hour.any() and any(unit.type in own.move and unit.id not in pinned for unit in city.fleet):
+            step = portion(progress, 0.5 + 0.5 * at / len(cities), 0.5 + 0.5 * (at + 1) / len(cities))
+            by_period[name] = optimize(city, own, scenario, starts=[placements[name]], progress=step)
+            placements[name] = by_period[name].placement
+    return WeekPlans(one, evaluate_week(study, placements, scenario, settings.method), by_period)
