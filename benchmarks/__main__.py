@@ -3,7 +3,18 @@
 import sys
 from importlib import import_module
 
-NAMES = ("drag", "calls", "location", "approximation", "simulation")
+NAMES = (
+    "drag",
+    "calls",
+    "location",
+    "approximation",
+    "simulation",
+    "exact",
+    "scenarios",
+    "dea",
+    "everything",
+    "sessions",
+)
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""Baselines written for the benchmarks, and the means to measure in a fresh process."""
