@@ -8,6 +8,7 @@ import numpy as np
 from benchmarks.measure import Row, timed
 from benchmarks.rivals import run_rival
 from engine import dea
+from tests.plain_dea import plain_bcc
 
 RIVALS = {"dealib": ["dealib==1.0.0"], "Pyfrontier": ["Pyfrontier==1.1.1", "pulp<4"]}
 
@@ -19,5 +20,10 @@ def run(units: int = 800) -> Iterator[Row]:
     efficiency, ours = score().efficiency, timed(score, 9)
     for name, requirements in RIVALS.items():
         rival = run_rival(name.lower(), requirements, inputs=inputs, outputs=outputs)
-        assert np.allclose(efficiency, 1 / np.array(rival["expansion"]), rtol=0, atol=1e-4), f"{name} disagrees"
-        yield Row(f"Plain BCC, {units} units, 5 inputs, 3 outputs", ours, name, rival["seconds"], faster=5)
+        # Where the two differ, `linprog` settles it.
+        disputed = np.flatnonzero(~np.isclose(efficiency, 1 / np.array(rival["expansion"]), rtol=0, atol=1e-4))
+        assert len(disputed) <= units / 100, f"{name} seems to solve another model"
+        settled = [plain_bcc(inputs, outputs, unit) for unit in disputed]
+        assert np.allclose(efficiency[disputed], settled, rtol=0, atol=1e-6), f"{name} disagrees, and ours is wrong"
+        label = f"{name} ({len(disputed)} of its scores differ from ours and `linprog`'s)" if settled else name
+        yield Row(f"Plain BCC, {units} units, 5 inputs, 3 outputs", ours, label, rival["seconds"], faster=5)
