@@ -8,6 +8,7 @@ run: $(VENV)/.installed
 	$(BIN)/python -m dashboard serve $(ARGS)
 
 test: browser
+	$(BIN)/python -c "from dashboard import warmup; [ready.wait() for ready in warmup.start().values()]"
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.installed-dev

@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sized
 from contextlib import suppress
 from contextvars import copy_context
 from dataclasses import dataclass, field
@@ -19,7 +19,8 @@ from engine.messages import _
 Result = TypeVar("Result")
 
 MOST_KEPT = 48
-MOST_RUNNING = 3
+MOST_ROWS_KEPT = 3_000_000
+MOST_RUNNING = 4
 
 
 @dataclass(eq=False)
@@ -73,8 +74,7 @@ class Jobs:
             self._jobs.move_to_end(key)
             job = self._jobs[key]
             self._wanted.setdefault(owner, {})[slot] = key, job
-            for old in [old for old, other in self._jobs.items() if not other.running][:-MOST_KEPT]:
-                del self._jobs[old]
+            self._forget_oldest()
             return job
 
     def held(self, owner: object, slot: str, key: Hashable) -> Job[Any] | None:
@@ -106,6 +106,13 @@ class Jobs:
             if job and job.running and job not in others:
                 job.cancelled = True
                 self._jobs.pop(key, None)
+
+    def _forget_oldest(self) -> None:
+        rows = 0
+        for count, (key, job) in enumerate(reversed(list(self._jobs.items()))):
+            rows += len(job.result) if isinstance(job.result, Sized) else 0
+            if not job.running and count and (count >= MOST_KEPT or rows > MOST_ROWS_KEPT):
+                del self._jobs[key]
 
     def _run(self, key: Hashable, job: Job[Result], work: Callable[[Job[Result]], Result]) -> None:
         _yield_to_pages()

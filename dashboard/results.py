@@ -18,8 +18,11 @@ from engine import (
     Ranking,
     Scenario,
     Study,
+    TooLargeError,
 )
+from engine.chunks import Runner, usual_cache
 from engine.hypercube import Method, choose_method
+from engine.messages import _
 from engine.progress import Progress, portion
 from engine.ranking import DEFAULT_LIMIT, Space, standard_scenarios
 from engine.ranking.ranking import ranking_solver
@@ -30,6 +33,7 @@ from engine.study.health import health_warnings
 SECONDS_A_DROP = 0.15
 SECONDS_A_SAMPLE = 40.0
 SMALLEST_SAMPLE = 300
+MOST_RANKED = 5_000_000
 
 evaluation = lru_cache(maxsize=256)(engine.evaluate)
 health = lru_cache(maxsize=16)(health_warnings)
@@ -41,6 +45,9 @@ class AllScenarios:
 
     general: GeneralRanking
     left_out: tuple[Scenario, ...]
+
+    def __len__(self) -> int:
+        return len(self.general) * len(self.general.rankings)
 
 
 def map_method(session: Session) -> Method:
@@ -92,7 +99,8 @@ def all_scenarios_job(session: Session) -> Job[AllScenarios]:
                 refusals[order.scenario] = error
         if not rankings:
             raise refusals[scenarios[0]]
-        return AllScenarios(GeneralRanking(tuple(rankings)), tuple(refusals))
+        engine.concentration(general := GeneralRanking(tuple(rankings)))
+        return AllScenarios(general, tuple(refusals))
 
     return JOBS.want(session, "scenarios", orders, work)
 
@@ -113,16 +121,26 @@ def _effort(
     method = common_method(space, scenarios, DEFAULT_LIMIT, method)
     each = ranking_solver(space, scenarios[0], 1, method).seconds_each
     limit = min(DEFAULT_LIMIT, max(int(round(SECONDS_A_SAMPLE / each, -2)), SMALLEST_SAMPLE))
+    if everything and space.size > MOST_RANKED:
+        raise TooLargeError(
+            _("There are too many placements to rank them all here. Turn that off under Ranking settings.")
+        )
     return None if everything or space.size <= 2 * limit <= DEFAULT_LIMIT else limit, method
 
 
 def _rank(order: _Order, progress: Progress) -> Ranking:
     ranking = engine.rank(
-        order.space, order.scenario, order.settings, limit=order.limit, method=order.method, progress=progress
+        order.space,
+        order.scenario,
+        order.settings,
+        limit=order.limit,
+        method=order.method,
+        runner=Runner(usual_cache()),
+        progress=progress,
     )
     # Worked out here and kept, so that the first drop does not wait for them.
     engine.concentration(ranking)
-    _ = ranking.frontier
+    _prepared = ranking.frontier, ranking.trade_off_front
     return ranking
 
 

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from threading import Event
 from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
 
-from dashboard import glossary, wording
+from dashboard import glossary, warmup, wording
 from dashboard.jobs import JOBS, Job
 from dashboard.session import Session
 from engine.errors import AmbuplanError
@@ -174,6 +175,26 @@ def awaited(job: Job[Value], slot: str, label: str) -> Value | None:
             st.caption(_("Cancelled.") if job.result is None else _("Cancelled. This is the best found so far."))
             st.button(_("Start again"), key=f"restart_{slot}", on_click=JOBS.release, args=(session, slot))
     return job.result
+
+
+def models_ready(method: Method = "exact") -> bool:
+    """On the first start after installing, says that they are being prepared, and redraws the page when they are."""
+    ready = warmup.start()[method]
+    if ready.wait(1.0 if "waited_for_models" not in st.session_state else 0):
+        return True
+    st.session_state["waited_for_models"] = True
+    _preparing(ready)
+    return False
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def _preparing(ready: Event) -> None:
+    if ready.is_set():
+        st.rerun()
+    alert(
+        _("Preparing the model. The first start after installing takes up to a minute; the map works meanwhile."),
+        "info",
+    )
 
 
 @st.fragment(run_every=POLL_SECONDS)

@@ -1,5 +1,6 @@
 """Everything that Ambuplan computes. The names here are the public API."""
 
+from engine.chunks import Runner
 from engine.errors import AmbuplanError, Cancelled, InputError, OverloadError, TooLargeError
 from engine.files import load_placement, load_study, sample_names, save_study
 from engine.hypercube import Evaluation, evaluate, evaluate_week
@@ -41,6 +42,7 @@ __all__ = [
     "Priority",
     "Ranking",
     "Restrictions",
+    "Runner",
     "Scenario",
     "SearchSettings",
     "SimulationSettings",

@@ -11,20 +11,22 @@ from engine.messages import _
 def show() -> None:
     session = ui.current()
     top = header.show(session, session.study.name)
-    result, refusal = None, ""
-    try:
-        result = results.evaluation(session.study, session.placement, session.scenario, results.map_method(session))
-    except AmbuplanError as error:
-        refusal = str(error)
     left, right = st.container(key="board").columns([61, 39], gap="medium")
+    result, refusal, method = None, "", results.map_method(session)
+    with right:
+        try:
+            if ui.models_ready(method):
+                result = results.evaluation(session.study, session.placement, session.scenario, method)
+        except AmbuplanError as error:
+            refusal = str(error)
     with left:
         board.show(session, result)
     with right:
         if result:
             figures.show(session, result)
-        elif session.placement.units:
+        elif refusal and session.placement.units:
             ui.alert(refusal)
-        else:
+        elif refusal:
             ui.alert(
                 _("There are no ambulances yet. Use Add, above the map, or enter the fleet on the Data page."), "info"
             )

@@ -15,6 +15,7 @@ from dashboard.cli.options import (
     move_option,
     moved_types,
     pin_option,
+    runner_options,
     scenario_options,
     seed_option,
     study_argument,
@@ -42,6 +43,7 @@ from engine.location.shifts import WeekPlans, plan_week
 @click.option("--each-period", is_flag=True, help="One placement for the week against one for each period.")
 @seed_option
 @method_option
+@runner_options
 @scenario_options
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), metavar="FLEET.csv", help="For --placement.")
 @json_option
@@ -83,6 +85,7 @@ def optimize(
                     scenario,
                     max_moves=max_moves,
                     exhaustive=exhaustive,
+                    runner=options["runner"],
                     progress=progress,
                     keep=found.append,
                 )

@@ -9,6 +9,7 @@ import click
 
 from dashboard.wording import estimate_sentence
 from engine import Placement, load_placement
+from engine.chunks import Runner, usual_cache
 from engine.files import read_source
 from engine.hypercube import Method
 from engine.messages import _
@@ -75,6 +76,18 @@ def study_argument(command: Command) -> Command:
         return command(study=study.in_period(period), **options)
 
     return with_study
+
+
+def runner_options(command: Command) -> Command:
+    """--scheduler and --no-cache, passed on as a `runner`."""
+
+    @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.  [default: local threads]")
+    @click.option("--no-cache", is_flag=True, help="Neither use nor keep finished chunks on disk.")
+    @wraps(command)
+    def with_runner(scheduler: str | None, no_cache: bool, **options: Any) -> Any:
+        return command(runner=Runner(None if no_cache else usual_cache(), scheduler), **options)
+
+    return with_runner
 
 
 def scenario_options(command: Command) -> Command:

@@ -12,12 +12,13 @@ from dashboard.cli.options import (
     move_option,
     moved_types,
     pin_option,
+    runner_options,
     scenario_options,
     seed_option,
     study_argument,
 )
 from dashboard.cli.output import progress_line, replacing
-from engine import GeneralRanking, IndexSettings, Ranking, Scenario, Study
+from engine import GeneralRanking, IndexSettings, Ranking, Runner, Scenario, Study
 from engine.files import CsvStyle, write_csv
 from engine.hypercube import Method
 from engine.messages import ordinal
@@ -42,6 +43,7 @@ from engine.ranking import DEFAULT_LIMIT, ranking_pieces, standard_scenarios
 )
 @seed_option
 @method_option
+@runner_options
 @click.option("--csv-style", type=click.Choice(["us", "br"]), default="us", help="br: semicolons and decimal commas.")
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), required=True, metavar="FILE.csv")
 def rank(
@@ -55,6 +57,7 @@ def rank(
     all_scenarios: bool,
     limit: int,
     seed: int,
+    runner: Runner,
     method: Method,
     csv_style: CsvStyle,
     out: Path,
@@ -65,7 +68,13 @@ def rank(
     ranking: Ranking | GeneralRanking
     with replacing(out) as stream:
         with progress_line("Ranking") as progress:
-            options: dict[str, Any] = {"limit": limit or None, "seed": seed, "method": method, "progress": progress}
+            options: dict[str, Any] = {
+                "limit": limit or None,
+                "seed": seed,
+                "runner": runner,
+                "method": method,
+                "progress": progress,
+            }
             if all_scenarios:
                 ranking = engine.rank_scenarios(space, standard_scenarios(study, scenario), index, **options)
             else:

@@ -33,6 +33,10 @@ def serve(study: str | None, port: int | None, no_browser: bool, workspace: Path
         os.environ["AMBUPLAN_WORKSPACE"] = str(workspace.expanduser().resolve())
     flags = [*config_flags(), f"--server.port={choose_port(port)}", f"--server.headless={str(no_browser).lower()}"]
 
+    from dashboard import warmup
+
+    warmup.start()
+
     from streamlit.web.cli import main as streamlit
 
     # In this process and not a child, so that ending the command ends the server.

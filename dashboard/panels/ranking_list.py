@@ -1,13 +1,14 @@
 """The ranking as a sentence, a table and a download."""
 
 import io
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard import glossary, navigation, ui, wording
+from dashboard import glossary, navigation, results, ui, wording
 from dashboard.session import Session
 from engine import GeneralRanking, Placement, Ranking, ranking_table
 from engine.arrays import Ints
@@ -71,7 +72,14 @@ def summary(session: Session, ranking: Ranking | GeneralRanking) -> None:
             count=first.uniform,
             size=wording.large_number(first.space.size),
         )
-        ui.alert(text, "info")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ui.alert(text, "info")
+            if first.space.size <= results.MOST_RANKED:
+                st.button(
+                    _("Rank them all"),
+                    on_click=lambda: setattr(session, "ranking", replace(session.ranking, everything=True)),
+                    help=_("This can take minutes. It can be cancelled, and goes on from where it stopped."),
+                )
 
 
 def show(session: Session, ranking: Ranking | GeneralRanking) -> int | None:
@@ -132,7 +140,7 @@ def show(session: Session, ranking: Ranking | GeneralRanking) -> int | None:
     return int(at[event.selection.rows[0]]) if event.selection.rows else None
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=2)
 def _sorted(ranking: Ranking | GeneralRanking, order: str) -> Ints:
     if order in ("best", "worst"):
         return ranking.order if order == "best" else ranking.order[::-1]

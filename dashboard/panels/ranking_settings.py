@@ -49,6 +49,14 @@ def show(session: Session) -> None:
             options=placement.types,
             help=_("The other types stay at today's stations."),
         )
+        ui.bound(
+            st.checkbox,
+            _("Rank every placement, however many"),
+            "ranking_everything",
+            settings.everything,
+            lambda wanted: change(everything=wanted),
+            help=_("Otherwise a random sample is ranked when there are too many to do within a minute."),
+        )
         names = {"detailed": _("Detailed"), "balanced": _("Balanced")}
         name = settings.index.name_for(session.study)
         ui.bound(

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 CsvStyle = Literal["us", "br"]
 _MARKS = {"us": (",", "."), "br": (";", ",")}
+_QUICK_FROM_ROWS = 5_000
 _MOST_SHEET_ROWS, _MOST_SHEET_COLUMNS, _MOST_TITLE_CHARACTERS = 1_048_575, 16_384, 31
 
 
@@ -74,12 +75,28 @@ def _csv_text(frame: "DataFrame", style: CsvStyle, header: bool) -> str:
             return str(value).replace(".", decimal)
         return str(value) if isinstance(value, int | np.integer) else _as_text(str(value))
 
+    if len(frame) >= _QUICK_FROM_ROWS and all(
+        isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in frame.dtypes
+    ):
+        return _csv_text(frame[:0], style, header) + _numbers_text(frame, separator).replace(".", decimal)
     safe = frame.set_axis(range(len(frame.columns)), axis="columns")
     for at, kind in enumerate(frame.dtypes):
         if not (isinstance(kind, np.dtype) and kind.kind in "biufM"):
             safe[at] = safe[at].astype(object).map(written, na_action="ignore")
     names = [_as_text(str(name)) for name in frame.columns] if header else False
     return str(safe.to_csv(index=False, header=names, sep=separator, decimal=decimal, lineterminator="\r\n"))
+
+
+def _numbers_text(frame: "DataFrame", separator: str) -> str:
+    """Arrow writes numbers several times quicker than pandas."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    columns = [pa.array(frame.iloc[:, at].to_numpy(), from_pandas=True) for at in range(frame.shape[1])]
+    buffer = io.BytesIO()
+    table = pa.table(columns, names=[str(at) for at in range(len(columns))])
+    csv.write_csv(table, buffer, csv.WriteOptions(include_header=False, delimiter=separator))
+    return buffer.getvalue().decode().replace("\n", "\r\n")
 
 
 def _as_text(text: str) -> str:

@@ -45,6 +45,9 @@ class Solver:
         """A rough cost of one placement. It sizes batches and searches without making results depend on a clock."""
         return min((exact_seconds if self.method == "exact" else approximate_seconds)(self.system, self.fleet), 10.0)
 
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_approximation"}
+
     @cached_property
     def _approximation(self) -> Approximation:
         by_id = sorted(self.study.station_index, key=natural_order)

@@ -4,7 +4,8 @@ from engine.location.covering import Location, Solution, locate
 from engine.location.goals import Goal
 from engine.location.margins import drop_changes
 from engine.location.moves import Move, moves_between
-from engine.location.search import Proposal, SearchSettings, best_moves, optimize
+from engine.location.search import best_moves, optimize
+from engine.location.searcher import Proposal, SearchSettings
 from engine.location.settings import LocationSettings
 from engine.location.sizing import Sizing, size_fleet
 from engine.location.stages import TwoStages, coverage_curve, two_stages

@@ -34,13 +34,15 @@ class Archive:
         """Evaluate the rows that are new, and list all from the best. Of equals, the earlier comes first."""
         new = list({key: at for at, row in enumerate(rows) if (key := row.tobytes()) not in self._summaries}.values())
         for batch in slices(len(new), self._task_size * cores() * 4):
-            self.add(rows[new[batch]], remember=True)
+            self.add(rows[new[batch]], self._summarise(rows[new[batch]]), remember=True)
         return self._order(self._looked_up(rows))
 
-    def add(self, rows: Ints, remember: bool) -> None:
-        """Without `remember`, only rows that may turn out best are kept, so that millions need no memory."""
+    def _summarise(self, rows: Ints) -> Floats:
         tasks = slices(len(rows), min(self._task_size, max(-(-len(rows) // cores()), self._task_size // 16)))
-        summary = np.vstack(in_threads(lambda part: self.landscape.summarise(rows[part]), tasks))
+        return np.vstack(in_threads(lambda part: self.landscape.summarise(rows[part]), tasks))
+
+    def add(self, rows: Ints, summary: Floats, remember: bool) -> None:
+        """Without `remember`, only rows that may turn out best are kept, so that millions need no memory."""
         if self.goal.measure == "balanced":
             outputs = np.vstack([self._front, _outputs(summary[np.isfinite(summary[:, RESPONSE])])])
             self._front = outputs[pareto_front(outputs)]

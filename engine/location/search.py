@@ -1,79 +1,14 @@
 """A search for the best placement, directly on the hypercube model."""
 
-from collections.abc import Callable, Collection, Iterable
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Callable, Iterable
 
-import numpy as np
-
-from engine.arrays import Ints
-from engine.errors import InputError, OverloadError, TooLargeError
-from engine.hypercube import Evaluation, Method, choose_method
-from engine.hypercube.evaluation import evaluate_roster
-from engine.location.archive import Archive
-from engine.location.covering import locate
-from engine.location.goals import Goal
-from engine.location.landscape import Landscape
-from engine.location.moves import Move, moves_between
-from engine.location.settings import LocationSettings, ModelName
+from engine.chunks import HERE, Runner
+from engine.errors import InputError
+from engine.location.searcher import DEFAULT_SEARCH, Proposal, Search, SearchSettings
 from engine.messages import _
-from engine.parallel import slices
 from engine.progress import Progress, silent
 from engine.study import AS_STORED, Placement, Scenario, Study
 from engine.study.editing import require_one_fleet
-
-# Effort is counted in evaluations, from these rough seconds of one core, so that a seed always gives the same result.
-EXHAUSTIVE_SECONDS = 30.0
-SEARCH_SECONDS = 30.0
-SECONDS_EXACT = 0.01  # for one placement
-MOST_EXHAUSTIVE = 2_000_000_000
-ROUNDS_WITHOUT_GAIN = 30
-STARTING_MODELS: tuple[ModelName, ...] = ("p-median", "mexclp", "mclp", "malp", "dsm")
-SECONDS_A_MODEL = 5.0
-
-
-@dataclass(frozen=True)
-class SearchSettings:
-    """`move` lists the types that may move, by default the most numerous. `effort` scales the search's length."""
-
-    goal: Goal = field(default_factory=Goal)
-    move: Collection[str] = ()
-    pinned: Collection[str] = ()
-    forbidden: Collection[str] = ()
-    seed: int = 0
-    effort: float = 1.0
-    method: Method = "auto"
-
-
-@dataclass(frozen=True)
-class Proposal:
-    """`proven_best`: every placement that was allowed has been evaluated. `index` is set when it is the goal."""
-
-    result: Evaluation
-    moves: tuple[Move, ...]
-    proven_best: bool
-    meets_cap: bool
-    evaluated: int
-    index: float | None = None
-
-    @property
-    def placement(self) -> Placement:
-        return self.result.placement
-
-    def to_dict(self) -> dict[str, Any]:
-        """The form that `ambuplan optimize --json` prints."""
-        return self.result.to_dict() | {
-            "placement": self.placement.records(),
-            "moves": [move._asdict() for move in self.moves],
-            "proven_best": self.proven_best,
-            "meets_cap": self.meets_cap,
-            "evaluated": self.evaluated,
-            "index": self.index,
-        }
-
-
-DEFAULT_SEARCH = SearchSettings()
 
 
 def optimize(
@@ -84,6 +19,7 @@ def optimize(
     placement: Placement | None = None,
     max_moves: int | None = None,
     exhaustive: bool = False,
+    runner: Runner = HERE,
     starts: Iterable[Placement] | None = None,
     progress: Progress = silent,
     keep: Callable[[Proposal], None] | None = None,
@@ -99,6 +35,7 @@ def optimize(
     search = Search(study, study.fleet if placement is None else placement, settings, scenario, progress, keep)
     if max_moves is not None and max_moves < 0:
         raise InputError(_("The number of moves must be 0 or more."))
+    search.runner = runner
     search.begin(max_moves)
     if search.is_small or (exhaustive and max_moves is None):
         search.try_all()
@@ -133,172 +70,3 @@ def best_moves(
         search.try_all()
         return so_far(most)
     return so_far(search.try_by_moves(most))
-
-
-class Search:
-    def __init__(
-        self,
-        study: Study,
-        origin: Placement,
-        settings: SearchSettings,
-        scenario: Scenario,
-        progress: Progress,
-        keep: Callable[[Proposal], None] | None,
-    ) -> None:
-        if settings.seed < 0 or not 0 < settings.effort <= 1000:
-            raise InputError(_("The seed must be 0 or more, and the effort above 0 and at most 1,000."))
-        self.settings, self.progress, self.keep = settings, progress, keep
-        method = choose_method(study, [origin], scenario, SECONDS_EXACT, settings.method)
-        self.landscape = Landscape(study, origin, scenario, settings.move, settings.pinned, settings.forbidden, method)
-        self.archive = Archive(self.landscape, settings.goal, self._after_batch)
-        self.rng = np.random.default_rng(settings.seed)
-        self.seconds_each = self.landscape.solver.seconds_each
-        self.budget = int(np.clip(SEARCH_SECONDS / self.seconds_each, 200, 40_000) * settings.effort) + 1
-        self.expected = self.budget
-        self.most_moves: int | None = None
-        self._kept: bytes | None = None
-
-    @property
-    def is_small(self) -> bool:
-        ways = self.landscape.ways
-        return ways is not None and ways.size <= max(EXHAUSTIVE_SECONDS * self.settings.effort / self.seconds_each, 200)
-
-    def begin(self, most_moves: int | None) -> None:
-        self.most_moves = most_moves
-        self.start = self.landscape.repaired(self.landscape.home, most_moves)
-        self.archive.best_first(self.start[None])
-
-    def proposal(self, most_moves: int | None, proven: bool) -> Proposal:
-        landscape, row = self.landscape, self.archive.best(most_moves)
-        assert row is not None, "begin() evaluates a placement within the limit"
-        result = evaluate_roster(landscape.study, landscape.placement(row), landscape.scenario, landscape.solver.method)
-        moves = tuple(moves_between(landscape.origin, result.placement))
-        return Proposal(
-            result, moves, proven, self.settings.goal.allows(result), self.archive.evaluated, self.archive.index(row)
-        )
-
-    def try_all(self) -> None:
-        ways = self.landscape.ways
-        if ways is None or ways.size > MOST_EXHAUSTIVE:
-            raise TooLargeError(
-                _(
-                    "There are too many placements to try them all: the limit is {most:,}. Move fewer ambulances, or "
-                    "search without --exhaustive.",
-                    most=MOST_EXHAUSTIVE,
-                )
-            )
-        self.expected, self.archive.evaluated = ways.size, 0
-        step = int(np.clip(2 / self.seconds_each, 8, 16_384))
-        for first in range(0, ways.size, step):
-            self.archive.add(ways.numbered(np.arange(first, min(first + step, ways.size))), remember=False)
-
-    def try_by_moves(self, most: int, exhaustive: bool = False) -> int:
-        """Try all placements 1, 2, … moves away while they are few, then search. Returns how far all were tried."""
-        landscape, proven = self.landscape, 0
-        layer, limit = landscape.home[None], 20_000_000 // len(landscape.home) if exhaustive else self.budget
-        self.expected = self.budget * most
-        for count in range(1, most + 1):
-            # Each placement is reached in about `count` ways.
-            if proven == count - 1 and len(layer) * len(landscape.steps(layer[0])) <= 2 * count * limit:
-                # Capacities are ignored on the way, since two units can trade places at full stations.
-                rows = np.unique(np.vstack([landscape.after(row, landscape.steps(row)) for row in layer]), axis=0)
-                layer, proven = rows[landscape.moves(rows) == count], count
-                if not len(layer):
-                    return most
-                if (fitting := layer[landscape.fits(layer)]).size:
-                    self.expected = max(self.expected, self.archive.evaluated + len(fitting))
-                    self.archive.best_first(fitting)
-            elif exhaustive:
-                self.try_all()
-                return most
-            elif (row := self.archive.best(count)) is not None:
-                self._wander(row, count, self.archive.evaluated + self.budget // 2)
-        return proven
-
-    def covering_starts(self) -> list[Placement]:
-        landscape, starts = self.landscape, []
-        study = replace(
-            landscape.study,
-            fleet=landscape.origin,
-            periods=(),
-            calls_per_hour=landscape.study.calls_per_hour * landscape.scenario.demand,
-        )
-        limits: Any = {
-            "pinned": tuple(unit.id for unit in landscape.fixed),
-            "forbidden": tuple(self.settings.forbidden),
-        }
-        for model in STARTING_MODELS[: None if self.settings.effort >= 1 else 2]:
-            self.progress(0.0)
-            with suppress(InputError):
-                found = locate(
-                    study,
-                    LocationSettings(
-                        model, time_limit_seconds=SECONDS_A_MODEL * min(self.settings.effort, 1), **limits
-                    ),
-                    1,
-                    lambda _share: self.progress(0.0),
-                )
-                starts += [
-                    s.placement for s in (found.nearest or found).solutions if len(s.placement) == len(study.fleet)
-                ]
-        return starts
-
-    def improve(self, starts: Iterable[Placement]) -> None:
-        landscape = self.landscape
-        rows = np.array([self.start, *(landscape.repaired(landscape.row_of(start)) for start in starts)])
-        if self.settings.goal.measure == "balanced" and landscape.ways:
-            # The index needs a frontier to measure against from the first step.
-            self.archive.best_first(
-                landscape.ways.sample(min(self.budget // 20 + 1, landscape.ways.size), self.settings.seed)
-            )
-        for row in [*rows[self.archive.best_first(rows)[:8]], self.start]:
-            self._descend(row, None, self.budget)
-        self._wander(self.archive.best(), None, self.budget)
-
-    def _wander(self, best: Any, most_moves: int | None, budget: int) -> None:
-        """Iterated descent: shake the best placement by a few random steps, and descend again."""
-        landscape, failures = self.landscape, 0
-        best = self._descend(best, most_moves, budget)
-        while self.archive.evaluated < budget and failures < ROUNDS_WITHOUT_GAIN * self.settings.effort:
-            row = best
-            for _step in range(self.rng.integers(2, 5)):
-                rows = self._allowed(landscape.after(row, self.rng.permutation(landscape.steps(row))[:200]), most_moves)
-                row = rows[0] if len(rows) else row
-            row = self._descend(row, most_moves, budget)
-            better = self.archive.best_first(np.array([best, row]))[0] == 1
-            best, failures = (row, 0) if better else (best, failures + 1)
-
-    def _descend(self, row: Ints, most_moves: int | None, budget: int) -> Ints:
-        """Take the best of the first batch of steps that holds a gain. Steps that failed before are tried last."""
-        landscape, visited = self.landscape, set()
-        failed = np.zeros((len(landscape.stations),) * 2, dtype=np.int16)
-        batch_size = int(np.clip(0.03 / self.seconds_each, 8, 64))
-        while row.tobytes() not in visited:
-            visited.add(row.tobytes())
-            steps, (saved, gained) = landscape.steps(row), landscape.worth(row)
-            promise = np.where(steps[:, 2] < 0, gained[steps[:, 1]] - saved[steps[:, 0]], 0.0)
-            # The guess is rough, so some noise keeps a batch from holding only variants of one move.
-            steps = steps[
-                np.lexsort((-promise * self.rng.uniform(0.7, 1, len(steps)), failed[row[steps[:, 0]], steps[:, 1]]))
-            ]
-            for batch in slices(min(len(steps), max(budget // 4, 500)), batch_size):
-                if self.archive.evaluated >= budget:
-                    return row
-                rows = np.vstack([row, self._allowed(landscape.after(row, steps[batch]), most_moves)])
-                if best := self.archive.best_first(rows)[0]:
-                    row = rows[best]
-                    break
-                failed[row[steps[batch, 0]], steps[batch, 1]] += 1
-        return row
-
-    def _allowed(self, rows: Ints, most_moves: int | None) -> Ints:
-        rows = rows[self.landscape.fits(rows)]
-        return rows if most_moves is None else rows[self.landscape.moves(rows) <= most_moves]
-
-    def _after_batch(self) -> None:
-        row = self.archive.best(self.most_moves) if self.keep else None
-        if self.keep and row is not None and row.tobytes() != self._kept:
-            self._kept = row.tobytes()
-            with suppress(OverloadError):
-                self.keep(self.proposal(self.most_moves, proven=False))
-        self.progress(min(self.archive.evaluated / self.expected, 1.0))

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from engine.errors import InputError
 from engine.hypercube import Evaluation, choose_method, evaluate_week
 from engine.hypercube.evaluation import roster_of
-from engine.location.search import DEFAULT_SEARCH, SECONDS_EXACT, Proposal, SearchSettings, optimize
+from engine.location.search import optimize
+from engine.location.searcher import DEFAULT_SEARCH, SECONDS_EXACT, Proposal, SearchSettings
 from engine.messages import _
 from engine.progress import Progress, portion, silent
 from engine.ranking.space import most_numerous_type

@@ -11,7 +11,8 @@ from engine.hypercube import Evaluation, choose_method, evaluate
 from engine.location.goals import Goal
 from engine.location.margins import open_stations, with_one_fewer, with_one_more
 from engine.location.moves import moves_between, stationed
-from engine.location.search import DEFAULT_SEARCH, SECONDS_EXACT, Proposal, SearchSettings, optimize
+from engine.location.search import optimize
+from engine.location.searcher import DEFAULT_SEARCH, SECONDS_EXACT, Proposal, SearchSettings
 from engine.messages import _
 from engine.progress import Progress, portion, silent
 from engine.ranking.space import check_limits, most_numerous_type

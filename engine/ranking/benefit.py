@@ -6,11 +6,14 @@ This is `dea` with one constant input, which the tests hold it to. Written as a 
 with one row per output, and a compiled simplex solves it in less time than a call to a solver takes.
 """
 
+from functools import partial
+
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.chunks import HERE, Runner
 from engine.compiled import kernel
-from engine.parallel import in_threads, slices
+from engine.parallel import slices
 from engine.progress import Progress, silent
 from engine.ranking.dea import Restrictions, Scores, dea
 
@@ -18,17 +21,21 @@ MOST_PIVOTS = 200
 UNITS_A_TASK = 20_000
 
 
-def benefit_of_the_doubt(outputs: Floats, front: Floats, floors: Floats, progress: Progress = silent) -> Floats:
+def benefit_of_the_doubt(
+    outputs: Floats, front: Floats, floors: Floats, runner: Runner = HERE, progress: Progress = silent
+) -> Floats:
     """Score each row of `outputs` against the rows of `front` and itself."""
-    columns = np.ascontiguousarray(front.T)
-
-    def score(part: slice) -> Floats:
-        return _score(np.ascontiguousarray(outputs[part]), columns, floors)
-
-    scores = np.concatenate(in_threads(score, slices(len(outputs), UNITS_A_TASK), progress))
+    work = partial(_score_part, np.ascontiguousarray(front.T), floors)
+    scores = np.concatenate(
+        list(runner.run(work, [outputs[part] for part in slices(len(outputs), UNITS_A_TASK)], progress))
+    )
     for unit in np.flatnonzero(np.isnan(scores)):  # the simplex cycled
         scores[unit] = with_weights(outputs[unit], front, floors).efficiency[0]
     return scores
+
+
+def _score_part(front: Floats, floors: Floats, outputs: Floats) -> Floats:
+    return _score(np.array(outputs, order="C"), np.array(front), np.array(floors))
 
 
 def with_weights(own: Floats, front: Floats, floors: Floats) -> Scores:

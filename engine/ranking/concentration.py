@@ -1,8 +1,8 @@
 """Does gathering units at few stations go with a worse rank? Rank 1 is best, so a positive correlation means worse."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from math import sqrt
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -46,9 +46,18 @@ class Concentration:
     placements: int
 
 
-@lru_cache(maxsize=16)
+_known: "WeakKeyDictionary[Ranking | GeneralRanking, Concentration]" = WeakKeyDictionary()
+_agreements: "WeakKeyDictionary[GeneralRanking, list[list[Correlation]]]" = WeakKeyDictionary()
+
+
 def concentration(ranking: Ranking | GeneralRanking) -> Concentration:
     """Where the ranking is of a sample, only the uniform part of it counts."""
+    if ranking not in _known:
+        _known[ranking] = _analyse(ranking)
+    return _known[ranking]
+
+
+def _analyse(ranking: Ranking | GeneralRanking) -> Concentration:
     first = ranking if isinstance(ranking, Ranking) else ranking.rankings[0]
     index = ranking.scored.index if isinstance(ranking, Ranking) else ranking.index
     ranks, counts = ranking.ranks[: first.uniform], first.space.counts(first.rows[: first.uniform])
@@ -86,8 +95,10 @@ def spread_of(ranking: Ranking, placement: Placement) -> float | None:
 
 def scenario_agreement(general: GeneralRanking) -> list[list[Correlation]]:
     """The correlation of each scenario's ranking with each other's."""
-    centred = [_centred_ranks(ranking.ranks[: ranking.uniform]) for ranking in general.rankings]
-    return [[_correlation(one, other) for other in centred] for one in centred]
+    if general not in _agreements:
+        centred = [_centred_ranks(ranking.ranks[: ranking.uniform]) for ranking in general.rankings]
+        _agreements[general] = [[_correlation(one, other) for other in centred] for one in centred]
+    return _agreements[general]
 
 
 def _spread(sum_of_squares: int, units: int, stations: int) -> float:

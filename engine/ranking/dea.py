@@ -15,24 +15,27 @@ added and the program is solved again from the basis it has.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Floats, Ints
-from engine.compiled import kernel
+from engine.chunks import HERE, Runner
 from engine.errors import AmbuplanError, InputError
 from engine.messages import _
-from engine.parallel import in_threads, slices
+from engine.parallel import slices
 from engine.progress import Progress, silent
+from engine.ranking.scanning import TOLERANCE, most_violated
 
-TOLERANCE = 1e-9
-UNITS_A_TASK = 100
-ROWS_ADDED = 12
-ROWS_KEPT = 40
+NOISE = 1e-8
+HEAVIEST_INPUT = 1e4  # a weight times its input's largest value
+ROWS_ADDED = 20
+ROWS_KEPT = 50
 INFINITY = highspy.kHighsInf
+SURER_OPTIONS: tuple[dict[str, Any], ...] = ({}, {"solver": "ipm", "run_crossover": "off"}, {"presolve": "off"})
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ def dea(
     returns: Literal["variable", "constant"] = "variable",
     restrictions: Restrictions = UNRESTRICTED,
     units: Sequence[int] | None = None,
+    runner: Runner = HERE,
     progress: Progress = silent,
 ) -> Scores:
     """Score `units` (by default all) against all rows of `inputs` and `outputs`. Efficient units score 1."""
@@ -84,22 +88,85 @@ def dea(
     if orientation not in ("output", "input") or returns not in ("variable", "constant"):
         raise InputError(_('In DEA the orientation is "output" or "input", and returns are "variable" or "constant".'))
     # Columns are brought to one size, so that the solver's tolerances mean the same in any units of measure.
-    data = np.hstack([y, x])
-    size = np.where(data.any(axis=0), data.max(axis=0), 1.0)
+    largest = np.hstack([y, x]).max(axis=0)
+    shifted = (orientation, returns) == ("output", "variable")
+    data = np.hstack([y, _centred(x) if shifted else x])
+    size = np.where(data.any(axis=0), np.abs(data).max(axis=0), 1.0)
+    limits = np.full(len(size), INFINITY)
+    if shifted:
+        heaviest = np.maximum(HEAVIEST_INPUT / np.maximum(largest, 1e-100), 10 * restrictions.epsilon)
+        limits[y.shape[1] :] = (heaviest * size)[y.shape[1] :]
     rows = np.hstack([data / size, np.ones((len(x), 1))])
     rows[:, y.shape[1] :] *= -1
-    columns = np.ascontiguousarray(rows.T)
     scored = np.arange(len(x)) if units is None else np.asarray(units)
-
-    def score(part: slice) -> Floats:
-        program = _Program(
-            rows, columns, size, y.shape[1], orientation == "output", returns == "variable", restrictions
-        )
-        return np.array([program.solve(unit) for unit in scored[part]])
-
-    found = np.vstack(in_threads(score, slices(len(scored), UNITS_A_TASK), progress))
+    order = _alike_together(rows[scored])
+    work = _Scoring(rows, size, limits, y.shape[1], orientation == "output", returns == "variable", restrictions)
+    tasks = [scored[order[part]] for part in slices(len(scored), min(max(len(scored) // 32, 100), 500))]
+    found = np.empty((len(scored), rows.shape[1] + 1))
+    found[order] = np.vstack(list(runner.run(work, tasks, progress)))
     weights = found[:, 1:-1] / size
     return Scores(np.minimum(found[:, 0], 1.0), weights[:, y.shape[1] :], weights[:, : y.shape[1]])
+
+
+def _centred(inputs: Floats) -> Floats:
+    """v0 absorbs a shift of the inputs. Without one, inputs that vary little are nearly v0's own column.
+
+    Directions in which they vary only by rounding are removed, or huge weights would rank units by that noise.
+    """
+    size = np.where(inputs.any(axis=0), inputs.max(axis=0), 1.0)
+    centred = (inputs - inputs.mean(axis=0)) / size
+    _units, spread, directions = np.linalg.svd(np.linalg.qr(centred, mode="r"), full_matrices=False)
+    noise = directions[spread < NOISE * np.sqrt(len(inputs))]
+    centred = centred - centred @ noise.T @ noise
+    return np.where(np.ptp(centred, axis=0) > NOISE, centred, 0.0) * size
+
+
+def _alike_together(rows: Floats) -> Ints:
+    """An order in which each unit resembles the last, so that its basis is nearly right: halve along the main axis."""
+    spread = rows.std(axis=0)
+    points = (rows - rows.mean(axis=0)) / np.where(spread > 0, spread, 1.0)
+
+    def ordered(members: Ints, last: Floats) -> Ints:
+        if len(members) < 4:
+            return members
+        own = points[members] - points[members].mean(axis=0)
+        axis = own[np.einsum("ij,ij->i", own, own).argmax()]
+        along = np.einsum("ij,j->i", own, np.einsum("ij,i->j", own, np.einsum("ij,j->i", own, axis)))
+        members = members[np.argsort(along, kind="stable")]
+        if np.linalg.norm(points[members[0]] - last) > np.linalg.norm(points[members[-1]] - last):
+            members = members[::-1]
+        first = ordered(members[: len(members) // 2], last)
+        return np.concatenate([first, ordered(members[len(members) // 2 :], points[first[-1]])])
+
+    return ordered(np.arange(len(rows)), points[0])
+
+
+@dataclass(frozen=True, eq=False)
+class _Scoring:
+    rows: Floats
+    size: Floats
+    limits: Floats
+    outputs: int
+    by_output: bool
+    variable_returns: bool
+    restrictions: Restrictions
+
+    @cached_property
+    def columns(self) -> NDArray[np.float32]:
+        return np.ascontiguousarray(self.rows.T, dtype=np.float32)
+
+    def __call__(self, units: Ints) -> Floats:
+        program = _Program(
+            self.rows,
+            self.columns,
+            self.size,
+            self.limits,
+            self.outputs,
+            self.by_output,
+            self.variable_returns,
+            self.restrictions,
+        )
+        return np.array([program.solve(unit) for unit in units])
 
 
 class _Program:
@@ -108,8 +175,9 @@ class _Program:
     def __init__(
         self,
         rows: Floats,
-        columns: Floats,
+        columns: NDArray[np.float32],
         size: Floats,
+        limits: Floats,
         outputs: int,
         by_output: bool,
         variable_returns: bool,
@@ -120,9 +188,7 @@ class _Program:
         self.all_columns = np.arange(width, dtype=np.int32)
         self.highs = highs = quiet_highs()
         free = INFINITY if variable_returns else 0.0
-        highs.addVars(
-            width, np.append(restrictions.epsilon * size, -free), np.append(np.full(width - 1, INFINITY), free)
-        )
+        highs.addVars(width, np.append(restrictions.epsilon * size, -free), np.append(limits, free))
 
         # The first rows take their coefficients from the unit being scored: its own row times a fixed pattern.
         is_output = self.all_columns < outputs
@@ -143,7 +209,7 @@ class _Program:
             highs.addRow(0.0, INFINITY, 2, np.array(pair, dtype=np.int32), np.array([1.0, -ratio]))
         self.first_held = highs.getNumRow()
         self.held = np.empty(0, dtype=np.int64)
-        self.slack = np.zeros(len(rows))
+        self.weights = np.zeros(width)
 
     def solve(self, unit: int) -> Floats:
         """The unit's efficiency, then its weights."""
@@ -156,8 +222,8 @@ class _Program:
         for row, column, value in zip(self.own_rows.tolist(), self.own_columns.tolist(), values.tolist(), strict=True):
             highs.changeCoeff(row, column, value)
         while True:
-            weights = self._optimum()
-            violated = _most_violated(self.columns, weights, self.held, self.slack)
+            weights = self.weights = self._optimum()
+            violated = most_violated(self.rows, self.columns, weights, self.held, ROWS_ADDED)
             if not violated.size:
                 optimum = float(own * self.in_objective @ weights)
                 return np.append(1 / optimum if self.by_output else -optimum, weights)
@@ -169,6 +235,16 @@ class _Program:
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             # A basis that suited the last unit can be singular for this one.
             highs.clearSolver()
+            highs.run()
+        for options in SURER_OPTIONS:
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                break
+            # Nearly equal rows can defeat the quick settings, and now and then any one of the usual ones.
+            self.highs.clearSolver()
+            highs = highspy.Highs()
+            for name, value in {"output_flag": False, **options}.items():
+                highs.setOptionValue(name, value)
+            highs.passModel(self.highs.getLp())
             highs.run()
         status = highs.getModelStatus()
         if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible):
@@ -192,36 +268,11 @@ class _Program:
 
     def _drop_slack_rows(self) -> None:
         if len(self.held) > ROWS_KEPT:
-            slack = self.slack[self.held]
+            slack = -(self.rows[self.held] @ self.weights)
             dropped = slack > max(np.partition(slack, ROWS_KEPT)[ROWS_KEPT], 100 * TOLERANCE)
             at = (np.flatnonzero(dropped) + self.first_held).astype(np.int32)
             self.highs.deleteRows(len(at), at)
             self.held = self.held[~dropped]
-
-
-@kernel
-def _most_violated(columns: Floats, weights: Floats, held: Ints, slack: Floats) -> Ints:
-    """Fill `slack` for every unit's row, and return the few rows not `held` in which it is most negative."""
-    slack[:] = 0.0
-    for column in range(len(weights)):
-        weight = weights[column]
-        for unit in range(len(slack)):
-            slack[unit] -= columns[column, unit] * weight
-    for unit in held:
-        slack[unit] = max(slack[unit], 0.0)
-    worst = np.empty(ROWS_ADDED + 1, np.int64)
-    found, bar = 0, -TOLERANCE
-    for unit in range(len(slack)):
-        if slack[unit] < bar:
-            at = found
-            while at > 0 and slack[worst[at - 1]] > slack[unit]:
-                worst[at] = worst[at - 1]
-                at -= 1
-            worst[at] = unit
-            found = min(found + 1, ROWS_ADDED)
-            if found == ROWS_ADDED:
-                bar = slack[worst[found - 1]]
-    return worst[:found]
 
 
 def quiet_highs() -> highspy.Highs:

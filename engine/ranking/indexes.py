@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats
+from engine.chunks import Runner
 from engine.errors import InputError
 from engine.messages import _
 from engine.progress import Progress, portion
@@ -90,9 +91,13 @@ class DetailedIndex:
             orders=tuple((at, at + atoms) for at in range(by_atom - atoms)) if settings.urgent_weighs_more else (),
         )
 
-    def score_all(self, progress: Progress) -> Scored:
-        efficiency = self._standard(self.inputs, self.outputs, progress=portion(progress, 0, 0.6)).efficiency
-        inverted = self._inverted(self.inputs, self.outputs, progress=portion(progress, 0.6, 1))
+    def score_all(self, runner: Runner, progress: Progress) -> Scored:
+        efficiency = self._standard(
+            self.inputs, self.outputs, runner=runner.within("standard"), progress=portion(progress, 0, 0.5)
+        ).efficiency
+        inverted = self._inverted(
+            self.inputs, self.outputs, runner=runner.within("inverted"), progress=portion(progress, 0.5, 1)
+        )
         combined = efficiency + 1 - inverted
         return Scored(combined / combined.max(), efficiency, inverted)
 
@@ -162,8 +167,8 @@ class BalancedIndex:
         figures = [outcomes.priority_response, outcomes.worst_response, outcomes.highest_workload]
         return reciprocals(np.column_stack(figures))
 
-    def score_all(self, progress: Progress) -> Scored:
-        index = benefit_of_the_doubt(self.outputs(self.outcomes), self.front, self.floors, progress)
+    def score_all(self, runner: Runner, progress: Progress) -> Scored:
+        index = benefit_of_the_doubt(self.outputs(self.outcomes), self.front, self.floors, runner, progress)
         return Scored(index, np.empty(0), np.empty(0))
 
     def score_one(self, own: Outcomes, others: Scored) -> float:

@@ -29,9 +29,16 @@ class Outcomes(NamedTuple):
     def rows(self, which: Ints | slice) -> "Outcomes":
         return Outcomes(*(column[which] for column in self))
 
+    def packed(self) -> Floats:
+        return np.column_stack(self)
+
     @staticmethod
-    def joined(parts: Sequence["Outcomes"]) -> "Outcomes":
-        return Outcomes(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
+    def unpacked(table: Floats, priorities: int, moved_units: int) -> "Outcomes":
+        """Views of a table from `packed`."""
+        singles, detail = table[:, 1 + priorities : 6 + priorities].T, table[:, 6 + priorities :]
+        return Outcomes._make(
+            [table[:, 0], table[:, 1 : 1 + priorities], *singles, detail[:, :moved_units], detail[:, moved_units:]]
+        )
 
 
 def solve_outcomes(solver: Solver, stations: Ints, moved: Sequence[slice], detailed: bool) -> Outcomes:

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.errors import AmbuplanError, InputError
+from engine.chunks import HERE, Runner
+from engine.errors import AmbuplanError, InputError, TooLargeError
 from engine.hypercube.method import Method
 from engine.hypercube.solver import Solver, choose_method, prepare
 from engine.messages import _
-from engine.parallel import in_threads, slices
+from engine.parallel import slices
 from engine.progress import Progress, portion, silent
 from engine.ranking.indexes import BalancedIndex, DetailedIndex, IndexName, IndexSettings, Scored, Weight
 from engine.ranking.outcomes import Outcomes, chunk_size, solve_outcomes
@@ -21,6 +22,7 @@ from engine.study.editing import require_one_fleet
 
 DEFAULT_LIMIT = 20_000
 SECONDS_EXACT = 120.0
+MOST_CELLS = 2_000_000_000  # about 28 million placements, which take about 8 GB
 DEFAULT_INDEX = IndexSettings()
 INDEX_DECIMALS = 5
 # Mirror-image placements differ only by the solver's noise, which must not decide their order.
@@ -104,18 +106,19 @@ class Ranking:
         at = self.find(placement)
         own = self._outcome(placement, at)
         index = self.frontier.score_one(own, self.scored) if at is None else self.scored.index[at]
-        level = self._rounded_index == np.round(index, INDEX_DECIMALS)
+        index_level, levels = -np.round(index, INDEX_DECIMALS), self._levels
+        first, end = int(levels.searchsorted(index_level, "left")), int(levels.searchsorted(index_level, "right"))
         if at is None:
-            quicker = self.outcomes.response.round(RESPONSE_DECIMALS) < own.response.round(RESPONSE_DECIMALS)
-            ahead = (self._rounded_index > np.round(index, INDEX_DECIMALS)) | (level & quicker)
+            tied = self.outcomes.response[self.order[first:end]].round(RESPONSE_DECIMALS)
+            ahead = first + int((tied < own.response.round(RESPONSE_DECIMALS)).sum())
         else:
-            ahead = self.ranks < self.ranks[at]
-        estimate = 1 + int(ahead[: self.uniform].sum()) * self.space.size // self.uniform
+            ahead = int(self.ranks[at]) - 1
+        estimate = 1 + (ahead - int((self.ranks[self.uniform :] <= ahead).sum())) * self.space.size // self.uniform
         return Position(
-            rank=int(ahead.sum()) + 1,
+            rank=ahead + 1,
             of=len(self) + (at is None),
             index=min(float(index), 1.0),
-            ties=int(level.sum()) - (at is not None),
+            ties=end - first - (at is not None),
             mean_response_minutes=float(own.response[0]),
             in_set=at is not None,
             estimated_rank=min(estimate, self.space.size) if self.sampled else None,
@@ -134,8 +137,9 @@ class Ranking:
         return self.frontier.weights(self._outcome(placement, self.find(placement)))
 
     @cached_property
-    def _rounded_index(self) -> Floats:
-        return self.scored.index.round(INDEX_DECIMALS)
+    def _levels(self) -> Floats:
+        """The rounded indexes, negated so that they ascend with the rank."""
+        return -self.scored.index[self.order].round(INDEX_DECIMALS)
 
     def _outcome(self, placement: Placement, at: int | None) -> Outcomes:
         if at is not None and np.isfinite(self.outcomes.response[at]):
@@ -160,26 +164,27 @@ def rank(
     seed: int = 0,
     method: Method = "auto",
     include: Iterable[Placement] = (),
+    runner: Runner = HERE,
     progress: Progress = silent,
 ) -> Ranking:
     """Rank the placements of a study's most numerous type, or those of a `placement_space`.
 
     Past `limit` placements, a sample drawn with `seed` is ranked, with today's placement and those in `include`.
+    `runner` says where the work runs, and whether it is kept on disk to resume from.
     """
     space = study if isinstance(study, Space) else placement_space(study)
     rows, uniform = _rows_to_rank(space, limit, seed, [space.study.fleet, *include])
     solver = ranking_solver(space, scenario, len(rows), method)
-    solving = 0.1 if index.name_for(space.study) == "detailed" else 0.97
-
-    def solve(part: slice) -> Outcomes:
-        return _solve(solver, space, space.study_stations(rows[part]), index)
-
-    chunks = slices(len(rows), min(chunk_size(solver), len(rows) // 8 + 1))
-    outcomes = Outcomes.joined(in_threads(solve, chunks, portion(progress, 0, solving)))
+    detailed = index.name_for(space.study) == "detailed"
+    solving = min(solver.seconds_each / (solver.seconds_each + (5e-3 if detailed else 5e-6)), 0.98)
+    runner = runner.within(
+        space.study.fingerprint, space.moved, space.fixed, space.stations, scenario, solver.method, rows, detailed
+    )
+    outcomes = _solve_all(solver, space, rows, index, runner, portion(progress, 0, solving))
     steady = np.isfinite(outcomes.response)
     if not steady.any():
         prepare(space.study, space.model_placement(rows[0]), scenario, solver.method).solve_own()
-    scored = _frontier(space.study, index, outcomes).score_all(portion(progress, solving, 1))
+    scored = _frontier(space.study, index, outcomes).score_all(runner.within(index), portion(progress, solving, 1))
     return Ranking(space, scenario, index, rows, uniform, outcomes, scored.spread(steady), solver.method)
 
 
@@ -204,13 +209,37 @@ def ranks_from(order: Ints) -> Ints:
 def _rows_to_rank(space: Space, limit: int | None, seed: int, named: list[Placement]) -> tuple[Ints, int]:
     if (limit is not None and limit < 1) or seed < 0:
         raise InputError(_("The limit on placements must be 1 or more, and the seed 0 or more."))
-    if limit is None or space.size <= limit:
+    if (count := min(space.size, limit or space.size)) * (space.moved_units + 64) > MOST_CELLS:
+        raise TooLargeError(
+            _(
+                "There are too many placements to rank: the limit here is {most:,}. Rank a sample, or move fewer "
+                "ambulances.",
+                most=MOST_CELLS // (space.moved_units + 64),
+            )
+        )
+    if count == space.size:
         return space.ways.numbered(np.arange(space.size)), space.size
-    rows = space.ways.sample(limit, seed)
+    rows = space.ways.sample(count, seed)
     for row in map(space.row_of, named):
         if row is not None and _find(rows, row) is None:
             rows = np.vstack([rows, row])
-    return rows, limit
+    return rows, count
+
+
+def _solve_all(
+    solver: Solver, space: Space, rows: Ints, settings: IndexSettings, runner: Runner, progress: Progress
+) -> Outcomes:
+    chunks = slices(len(rows), min(chunk_size(solver), len(rows) // 8 + 1))
+    results = runner.run(partial(_solve_rows, solver, space, settings), [rows[chunk] for chunk in chunks], progress)
+    table = None
+    for chunk, result in zip(chunks, results, strict=True):
+        table = np.empty((len(rows), result.shape[1]), order="F") if table is None else table
+        table[chunk] = result
+    return Outcomes.unpacked(np.asarray(table), len(space.study.priorities), space.moved_units)
+
+
+def _solve_rows(solver: Solver, space: Space, settings: IndexSettings, rows: Ints) -> Floats:
+    return _solve(solver, space, space.study_stations(rows), settings).packed()
 
 
 def _solve(solver: Solver, space: Space, stations: Ints, settings: IndexSettings) -> Outcomes:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.chunks import HERE, Runner
 from engine.hypercube import Method
 from engine.progress import Progress, portion, silent
 from engine.ranking.indexes import IndexSettings
@@ -61,6 +62,7 @@ def rank_scenarios(
     limit: int | None = DEFAULT_LIMIT,
     seed: int = 0,
     method: Method = "auto",
+    runner: Runner = HERE,
     progress: Progress = silent,
 ) -> GeneralRanking:
     """Like `rank`, under each of `scenarios`: by default the standard six."""
@@ -77,6 +79,7 @@ def rank_scenarios(
                 limit=limit,
                 seed=seed,
                 method=method,
+                runner=runner,
                 progress=portion(progress, at * step, (at + 1) * step),
             )
             for at, scenario in enumerate(scenarios)

@@ -4,6 +4,7 @@ import socket
 import pytest
 from streamlit.web import cli as streamlit_cli
 
+from dashboard import warmup
 from dashboard.cli.serve import LOOPBACK, choose_port, serve
 from engine.errors import AmbuplanError
 from tests.browser.rig import ROOT
@@ -15,6 +16,7 @@ def started(monkeypatch):
     settings = {}
     monkeypatch.setattr(streamlit_cli, "_main_run", lambda _file, _args, flag_options: settings.update(flag_options))
     monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr(warmup, "start", dict)
     return settings
 
 

@@ -39,7 +39,7 @@ def test_an_overloaded_city_can_try_more_ambulances():
 
 def test_too_many_states():
     with pytest.raises(TooLargeError, match="1,073,741,824 states for these 30 ambulances"):
-        evaluate(plain_city(0, 40, 30))
+        evaluate(plain_city(0, 40, 30), method="exact")
 
 
 def test_first_come_first_served_with_dedicated_units():
@@ -53,7 +53,7 @@ def test_travel_from_the_scene_needs_a_square_matrix():
 
 
 def test_a_service_time_shorter_than_the_travel_in_it():
-    with pytest.raises(InputError, match=r"service time of 4\.0 minutes, but travel alone takes its type 5\.0"):
+    with pytest.raises(InputError, match=r"too short: 4\.0 minutes, when travel alone takes 5\.0"):
         evaluate(one_atom_city(2, [1.0], service_minutes=4, calibrate=True))
 
 

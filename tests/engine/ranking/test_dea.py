@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine import InputError, Restrictions, dea
+from engine import InputError, Period, Restrictions, dea, rank
 from engine.ranking.benefit import benefit_of_the_doubt, pareto_front, with_weights
-from tests.cities import OUTSIDE, needs_outside
+from tests.cities import OUTSIDE, case, needs_outside
 from tests.plain_dea import plain_bcc, plain_benefit
 
 
@@ -59,3 +59,19 @@ def test_the_compiled_benefit_of_the_doubt_equals_the_general_program(seed):
     plain = [plain_benefit(outputs, unit, floors) for unit in range(60)]
     assert benefit_of_the_doubt(outputs, front, floors) == pytest.approx(plain, abs=1e-8)
     assert [with_weights(own, front, floors).efficiency[0] for own in outputs] == pytest.approx(plain, abs=1e-8)
+
+
+def test_inputs_that_barely_differ_are_scored_as_the_plain_program_scores_them():
+    """Without calibration every placement's workloads add up to the same, but for the solver's noise."""
+    study = case("three_priorities")
+    rates = study.calls_per_hour
+    week = study.with_periods([Period("day", 112, rates * 0.9), Period("night", 56, rates[::-1] * 0.5)])
+    ranking = rank(week)
+    inputs, outputs, limits = ranking.frontier.inputs, ranking.frontier.outputs, ranking.frontier.restrictions
+    for unit in range(0, len(ranking), 90):
+        plain = plain_bcc(inputs, outputs, unit, limits.epsilon, limits.shares, limits.orders)
+        assert ranking.scored.efficiency[unit] == pytest.approx(plain, abs=1e-5)
+    noise = 1 + 1e-10 * np.random.default_rng(0).normal(size=inputs.shape)
+    assert dea(inputs * noise, outputs, restrictions=limits).efficiency == pytest.approx(
+        ranking.scored.efficiency, abs=1e-5
+    )

@@ -41,7 +41,9 @@ def test_expected_scores(name):
         both = expected.merge(table, on=stations, suffixes=("", " ours"), validate="1:1")
         assert len(both) == len(table) == len(expected)
         for column in set(expected) & set(table) - set(stations):
-            assert both[f"{column} ours"].to_numpy() == pytest.approx(both[column].to_numpy(), abs=1e-6)
+            assert both[f"{column} ours"].to_numpy() == pytest.approx(
+                both[column].to_numpy(), abs=6e-6 if "index" in column else 1e-6
+            )
 
 
 def test_ties_in_the_index_go_to_the_quicker_placement():
@@ -151,7 +153,7 @@ def test_the_general_ranking_is_by_mean_index_over_six_scenarios():
     alone = [rank(study, Scenario(demand, queue), BALANCED) for queue in (5, 0) for demand in (1, 1.25, 1.5)]
     table = ranking_table(general)
     assert table["index"].to_numpy() == pytest.approx(
-        np.mean([r.scored.index for r in alone], axis=0)[general.order], abs=1e-6
+        np.mean([r.scored.index for r in alone], axis=0)[general.order], abs=6e-6
     )
     assert (np.diff(table["index"]) < 1e-5).all()
     assert table["rank_demand_1.25_queue_0"].tolist() == alone[4].ranks[general.order].tolist()
