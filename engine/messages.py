@@ -1,22 +1,75 @@
 """Sentences for people. Each goes through `_`, which also writes its numbers the reader's way."""
 
+import gettext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from numbers import Integral, Real
+from pathlib import Path
 from string import Formatter
-from typing import Any
+from typing import Any, NamedTuple
+
+ENGLISH = "en"
+LANGUAGES = {ENGLISH: "English", "pt_BR": "Português"}
+
+_SWAPPED_MARKS = str.maketrans(".,", ",.")
+_spoken: ContextVar[str | None] = ContextVar("language", default=None)
+_folders = [Path(__file__).with_name("translations")]
+_listeners: list[Callable[[], str | None]] = []
+
+
+def language() -> str:
+    """The key of `LANGUAGES` that sentences are written in here and now."""
+    return _spoken.get() or next(filter(None, (ask() for ask in _listeners)), ENGLISH)
+
+
+@contextmanager
+def speaking(code: str) -> Iterator[None]:
+    if code not in LANGUAGES:
+        raise ValueError(f"The language must be one of {', '.join(LANGUAGES)}, not {code!r}.")
+    token = _spoken.set(code)
+    try:
+        yield
+    finally:
+        _spoken.reset(token)
+
+
+def add_listener(ask: Callable[[], str | None]) -> None:
+    """Outside `speaking`, `ask` gives the language, for code that a framework calls where no block can be opened."""
+    if ask not in _listeners:
+        _listeners.append(ask)
+
+
+def add_translations(folder: Path) -> None:
+    """Also look in this folder's catalogues, which are named like `pt_BR.po`."""
+    if folder not in _folders:
+        _folders.append(folder)
+        _catalogue.cache_clear()
 
 
 def _(template: str, /, **values: Any) -> str:
     """The sentence with its `{fields}` filled in. `template` must be a literal, so that it can be translated."""
-    return Formatter().vformat(template, (), values)
+    return _FORMATTER.vformat(translated(template), (), values)
 
 
 def plural(one: str, many: str, count: int, /, **values: Any) -> str:
     """Like `_`, for a sentence whose wording depends on `{count}`."""
-    return Formatter().vformat(one if count == 1 else many, (), {"count": count, **values})
+    catalogue = _catalogue(language())
+    forms = catalogue.plurals.get((one, many))
+    template = forms[catalogue.form(int(count))] if forms else one if count == 1 else many
+    return _FORMATTER.vformat(template, (), {"count": count, **values})
+
+
+def translated(text: str) -> str:
+    """Text from outside the source, such as a sample's description. It is unchanged unless a catalogue has it."""
+    return _catalogue(language()).sentences.get(text, text)
 
 
 def number(value: float, spec: str = ",.1f") -> str:
     """A number on its own, in a `format` spec."""
-    return format(value, spec)
+    text = format(value, spec)
+    return text if language() == ENGLISH else text.translate(_SWAPPED_MARKS)
 
 
 def quoted(names: Any, most: int = 8) -> str:
@@ -27,5 +80,44 @@ def quoted(names: Any, most: int = 8) -> str:
 
 
 def ordinal(rank: int) -> str:
+    if language() != ENGLISH:
+        return number(rank, ",") + "º"
     ending = "th" if rank % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
     return number(rank, ",") + ending
+
+
+class _ReadersFormatter(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Real) and (format_spec or not isinstance(value, Integral)):
+            return number(value, format_spec)  # type: ignore[arg-type]
+        return format(value, format_spec)
+
+
+_FORMATTER = _ReadersFormatter()
+
+
+class _Catalogue(NamedTuple):
+    sentences: dict[str, str]
+    plurals: dict[tuple[str, ...], tuple[str, ...]]
+    form: Callable[[int], int]
+
+
+@cache
+def _catalogue(code: str) -> _Catalogue:
+    sentences, plurals, rule = {}, {}, "n != 1"
+    for path in (folder / f"{code}.po" for folder in _folders):
+        if not path.exists():
+            continue
+        from babel.messages.pofile import read_po  # English does not wait for this import
+
+        with path.open("rb") as file:
+            entries = read_po(file)
+        rule = entries.plural_expr
+        for entry in entries:
+            if not entry.id or not entry.string or entry.fuzzy:
+                continue
+            if isinstance(entry.id, str):
+                sentences[entry.id] = str(entry.string)
+            elif all(entry.string):
+                plurals[tuple(entry.id)] = tuple(entry.string)
+    return _Catalogue(sentences, plurals, gettext.c2py(rule))
