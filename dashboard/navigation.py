@@ -18,6 +18,7 @@ def pages() -> dict[str, Any]:
         "concentration": (_("Concentration"), "scatter_plot"),
         "recommend": (_("Recommend"), "lightbulb"),
         "simulation": (_("Simulation"), "casino"),
+        "compare": (_("Compare"), "compare_arrows"),
     }
     return {
         name: st.Page(_shown(name), title=title, icon=f":material/{icon}:", url_path=name, default=name == "map")

@@ -1,6 +1,7 @@
 """The engine's results for a session: quick ones at once, long ones as background jobs."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -22,7 +23,7 @@ from engine import (
 )
 from engine.chunks import Runner, usual_cache
 from engine.hypercube import Method, choose_method
-from engine.messages import _
+from engine.messages import _, language
 from engine.progress import Progress, portion
 from engine.ranking import DEFAULT_LIMIT, Space, standard_scenarios
 from engine.ranking.ranking import ranking_solver
@@ -36,7 +37,6 @@ SMALLEST_SAMPLE = 300
 MOST_RANKED = 5_000_000
 
 evaluation = lru_cache(maxsize=256)(engine.evaluate)
-health = lru_cache(maxsize=16)(health_warnings)
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,15 @@ class AllScenarios:
 
     def __len__(self) -> int:
         return len(self.general) * len(self.general.rankings)
+
+
+def health(study: Study) -> Sequence[str]:
+    return _health(study, language())
+
+
+@lru_cache(maxsize=16)
+def _health(study: Study, _language: str) -> Sequence[str]:
+    return health_warnings(study)
 
 
 def map_method(session: Session) -> Method:
@@ -65,9 +74,9 @@ def today(study: Study, scenario: Scenario = AS_STORED, method: Method = "auto")
         return None
 
 
-def ranked_space(session: Session) -> Space:
+def ranked_space(session: Session, placement: Placement | None = None) -> Space:
     """The fleet on the map, with today's units back at their stations, so that a drag needs no new ranking."""
-    study, placement = session.study, session.placement
+    study, placement = session.study, session.placement if placement is None else placement
     home = {unit.id: unit.station for unit in study.fleet}
     if _kinds(placement) == _kinds(study.fleet):
         base = study.fleet
@@ -84,25 +93,31 @@ def ranking_job(session: Session) -> Job[Ranking]:
 
 
 def all_scenarios_job(session: Session) -> Job[AllScenarios]:
-    space = ranked_space(session)
+    orders = scenario_orders(session, ranked_space(session))
+    return JOBS.want(session, "scenarios", orders, lambda job: rank_in_scenarios(orders, job.report))
+
+
+def scenario_orders(session: Session, space: Space, method: Method | None = None) -> "tuple[_Order, ...]":
     scenarios = standard_scenarios(space.study, replace(session.scenario, demand=1.0))
-    effort = _effort(space, scenarios, session.ranking.everything, session.method)
-    orders = tuple(_Order(space, scenario, session.ranking.index, *effort) for scenario in scenarios)
+    effort = _effort(space, scenarios, session.ranking.everything, method or session.method)
+    return tuple(_Order(space, scenario, session.ranking.index, *effort) for scenario in scenarios)
 
-    def work(job: Job[AllScenarios]) -> AllScenarios:
-        rankings, refusals = [], {}
-        for at, order in enumerate(orders):
-            try:
-                progress = portion(job.report, at / len(orders), (at + 1) / len(orders))
-                rankings.append(JOBS.finished(order) or _rank(order, progress))
-            except OverloadError as error:
-                refusals[order.scenario] = error
-        if not rankings:
-            raise refusals[scenarios[0]]
-        engine.concentration(general := GeneralRanking(tuple(rankings)))
-        return AllScenarios(general, tuple(refusals))
 
-    return JOBS.want(session, "scenarios", orders, work)
+def rank_in_scenarios(orders: "tuple[_Order, ...]", progress: Progress) -> AllScenarios:
+    if known := JOBS.finished(orders):
+        return known  # type: ignore[no-any-return]
+    rankings, refusals = [], {}
+    for at, order in enumerate(orders):
+        try:
+            rankings.append(
+                JOBS.finished(order) or _rank(order, portion(progress, at / len(orders), (at + 1) / len(orders)))
+            )
+        except OverloadError as error:
+            refusals[order.scenario] = error
+    if not rankings:
+        raise refusals[orders[0].scenario]
+    engine.concentration(general := GeneralRanking(tuple(rankings)))
+    return AllScenarios(general, tuple(refusals))
 
 
 class _Order(NamedTuple):

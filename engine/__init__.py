@@ -1,6 +1,7 @@
 """Everything that Ambuplan computes. The names here are the public API."""
 
 from engine.chunks import Runner
+from engine.comparison import atom_changes
 from engine.errors import AmbuplanError, Cancelled, InputError, OverloadError, TooLargeError
 from engine.files import load_placement, load_study, sample_names, save_study
 from engine.hypercube import Evaluation, evaluate, evaluate_week
@@ -50,6 +51,7 @@ __all__ = [
     "Study",
     "TooLargeError",
     "Unit",
+    "atom_changes",
     "best_moves",
     "concentration",
     "dea",

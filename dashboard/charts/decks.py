@@ -11,6 +11,7 @@ import streamlit as st
 from pydeck.types import String
 
 from dashboard.charts.curves import arrow, bowed
+from dashboard.charts.labels import MOST_LABELS, placed_labels, shorten
 from dashboard.colours import DIVERGING, NO_VALUE, Rgb, Scale, to_rgb, type_styles
 from dashboard.comparison import move_sentence
 from engine import Concentration, Evaluation, Placement, Study
@@ -21,20 +22,19 @@ from engine.messages import _
 HEIGHT = 460
 NARROWEST = 520
 MOST_LINES = 600
-MOST_LABELS = 30
 INK = (28, 37, 48)
 # pydeck asks a tile host for its style unless it is given one.
 NO_BASE_MAP = 'data:application/json,{"version":8,"sources":{},"layers":[]}'
 RHO_SCALE = Scale(-0.6, 0.6, DIVERGING, "+.1f")
 
 
-def show(layers: Sequence[pydeck.Layer], study: Study, description: str) -> None:
+def show(layers: Sequence[pydeck.Layer], study: Study, description: str, key: str | None = None) -> None:
     layout = map_layout(study)
     west, south, east, north = layout.bounds
     zoom = log2(360 / 512 / _degrees_a_pixel(study))
     view = pydeck.ViewState(latitude=(south + north) / 2, longitude=(west + east) / 2, zoom=zoom)
     deck = pydeck.Deck(list(layers), initial_view_state=view, map_style=NO_BASE_MAP, tooltip={"text": "{tip}"})
-    st.pydeck_chart(deck, height=HEIGHT, alt=description)
+    st.pydeck_chart(deck, height=HEIGHT, alt=description, key=key)
     if layout.schematic:
         st.caption(_("Schematic layout, drawn from travel times"))
 
@@ -102,7 +102,7 @@ def stations_layers(
     )
     names = pydeck.Layer(
         "TextLayer",
-        labelled if len(labelled) <= MOST_LABELS else [],
+        labelled,
         id="names",
         get_position="at",
         get_text="name",
@@ -212,26 +212,11 @@ def plain(text: str) -> str:
     return "\u2060" + text if text.startswith("@@") else text
 
 
-def shorten(name: str) -> str:
-    """Long names tend to differ at the end, as in "Health Post of Pilar"."""
-    return name if len(name) <= 22 else "…" + name[-21:].split(" ", 1)[-1]
-
-
 def _degrees_a_pixel(study: Study) -> float:
     west, south, east, north = map_layout(study).bounds
     return max((east - west) / NARROWEST, (north - south) / cos(radians((south + north) / 2)) / HEIGHT, 1e-7) * 1.1
 
 
-def _uncrowded(rows: list[dict[str, Any]], degrees_a_pixel: float) -> list[dict[str, Any]]:
-    """Each name goes above its dot, else below or beside it. One that finds no room is left to the tooltip."""
-    kept = []
-    boxes: list[tuple[float, float, float]] = []
-    for row in rows[: 2 * MOST_LABELS]:
-        x, y, half = row["at"][0] / degrees_a_pixel, -row["at"][1] / degrees_a_pixel, 3.3 * len(row["name"])
-        gap = row["radius"] + 9
-        for dx, dy in ((0, -gap), (0, gap), (half + gap, 0), (-half - gap, 0)):
-            if all(abs(x + dx - left) > half + width or abs(y + dy - top) > 14 for left, top, width in boxes):
-                boxes.append((x + dx, y + dy, half))
-                kept.append(row | {"offset": [dx, dy]})
-                break
-    return kept
+def _uncrowded(rows: list[dict[str, Any]], degrees: float) -> list[dict[str, Any]]:
+    dots = [(row["at"][0] / degrees, -row["at"][1] / degrees, row["radius"], row["name"]) for row in rows]
+    return [rows[at] | {"offset": [dx, dy]} for at, dx, dy in placed_labels(dots)]

@@ -52,7 +52,7 @@ def show_priorities(session: Session) -> None:
         "target": st.column_config.NumberColumn(_("Target (min)"), required=True, default=DEFAULT_TARGET_MINUTES),
     }
     for at, tier in enumerate(tiers):
-        label = _("Types sent first") if at == 0 else _("If none is free ({choice})", choice=at + 1)
+        label = _("Types sent first") if at == 0 else _("Choice {choice}, if none is free", choice=at + 1)
         config[tier] = st.column_config.MultiselectColumn(label, options=types, accept_new_options=True)
     ui.note(_("A type that a priority does not list never answers it. With no types listed, every type answers."))
     grid.edit(session, "priorities", frame_of, study_of, config, num_rows="dynamic", alt=_("Priorities"))

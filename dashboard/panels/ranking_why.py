@@ -75,6 +75,6 @@ def _figure(study: Study, weight: Weight) -> str:
     return {
         "response": _("Response, {priority} (min)", priority=weight.priority),
         "worst_response": _("Worst atom (min)"),
-        "unit_response": _("The ambulances' own responses (min)"),
+        "unit_response": _("Each ambulance's mean response (min)"),
         "highest_workload": _("Busiest crew (%)"),
     }[weight.figure]

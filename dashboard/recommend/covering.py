@@ -224,7 +224,7 @@ def _results(session: Session, found: dict[str, TwoStages], method: Method) -> N
         _("On time"),
         _("Busiest crew"),
         _("The model's own figure"),
-        _("Its place by that"),
+        _("Rank by the model's figure"),
     ]
     ui.table(
         pd.DataFrame(rows, columns=columns),

@@ -115,6 +115,14 @@ def dispatch_rates(chain: Chain, rules: Rules, found: int, rates: Floats) -> Non
             for at in range(count):
                 rates[group, states[at]] += rate
             continue
+        if tied == 2:
+            one, other = members[0], members[1]
+            for at in range(count):
+                state = states[at]
+                each = rate / max(free[one, state] + free[other, state], 1)
+                rates[one, state] += each * free[one, state]
+                rates[other, state] += each * free[other, state]
+            continue
         for at in range(count):
             state = states[at]
             each = rate / max(_free_among(free, members, tied, state), 1)
@@ -134,6 +142,15 @@ def dispatch_shares(chain: Chain, rules: Rules, found: int, probability: Floats,
             for at in range(count):
                 total += probability[states[at]]
             share[rule, members[0]] = total
+            continue
+        if tied == 2:
+            one, other, first, second = members[0], members[1], 0.0, 0.0
+            for at in range(count):
+                state = states[at]
+                each = probability[state] / max(free[one, state] + free[other, state], 1)
+                first += each * free[one, state]
+                second += each * free[other, state]
+            share[rule, one], share[rule, other] = first, second
             continue
         for member in range(tied):
             share[rule, members[member]] = 0.0

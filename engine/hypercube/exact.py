@@ -29,7 +29,9 @@ TOLERANCE = 1e-10
 MOST_CALIBRATIONS = 2_000
 
 
-def solve_exact(system: System, fleet: Fleet, stations: Ints, with_shares: bool = False) -> Figures:
+def solve_exact(
+    system: System, fleet: Fleet, stations: Ints, with_shares: bool = False, tolerance: float = TOLERANCE
+) -> Figures:
     """The figures of the placements `stations` (B × U, an index for each unit)."""
     figures = room_for_figures(system, len(stations), stations.shape[1], with_shares)
     groups = group_units(fleet, np.ascontiguousarray(stations, dtype=np.int64))
@@ -43,7 +45,7 @@ def solve_exact(system: System, fleet: Fleet, stations: Ints, with_shares: bool 
         shape = Shape(tuple(sizes.tolist()), tuple(class_bits[types].tolist()), places, (places,) * len(answers))
 
         def solve(shape: Shape, rows: Ints) -> None:
-            _solve_rows(system, fleet, groups, rows, chain_of(shape), endless, figures)
+            _solve_rows(system, fleet, groups, rows, chain_of(shape), endless, tolerance, figures)
 
         if system.queue_capacity == NO_LIMIT and not endless:
             solve_untruncated(system, fleet, stations, shape, rows, solve, figures)
@@ -63,14 +65,21 @@ def _rows_by_shape(sizes: Ints) -> list[Ints]:
 
 @kernel
 def _solve_rows(
-    system: System, fleet: Fleet, groups: Groups, rows: Ints, chain: Chain, endless: bool, figures: Figures
+    system: System,
+    fleet: Fleet,
+    groups: Groups,
+    rows: Ints,
+    chain: Chain,
+    endless: bool,
+    finest: float,
+    figures: Figures,
 ) -> None:
     count, busy_states = chain.free.shape
     rules, balance, flows = room_for_rules(system, chain), room_for_balance(chain), room_for_flows(system, count)
     rates = np.empty(count * busy_states + chain.size.sum() + count + len(system.class_rates))
     probability, totals = np.empty(busy_states), np.empty((count, 3))
     types, fixed = np.empty(count, np.int64), np.empty(count)
-    demand = system.rates.sum()
+    demand, status = system.rates.sum(), UNSETTLED
     for row in rows:
         stations = groups.station[row, :count]
         for group in range(count):
@@ -78,12 +87,13 @@ def _solve_rows(
             types[group], fixed[group], flows.service[group] = fleet.type[unit], fleet.fixed[unit], fleet.service[unit]
         found = find_rules(system, types, stations, rules)
         dispatch_rates(chain, rules, found, rates[: count * busy_states].reshape(count, busy_states))
-        first_guess(chain, system.class_rates, balance)
+        if status != SOLVED:  # else the last placement, which is much like this one, is the better guess
+            first_guess(chain, system.class_rates, balance)
         # While the service times are still moving, a rough steady state is enough to move them.
         gap = 0.0 if np.isnan(fixed[0]) else 0.1
         status, capacity = UNSETTLED, np.inf
         for calibration in range(MOST_CALIBRATIONS):
-            tolerance = max(TOLERANCE, 0.01 * gap)
+            tolerance = max(finest, 0.01 * gap)
             _fill_queue_and_service_rates(system, chain, flows.service, rates[count * busy_states :])
             set_rates(chain, rates, balance)
             if settle(chain, balance, tolerance) < 0:
@@ -94,7 +104,7 @@ def _solve_rows(
             dispatch_shares(chain, rules, found, probability, flows.immediate)
             group_totals(system, stations, flows, totals)
             gap = recalibrate(fixed, totals, flows.service, 1.0 if calibration < 30 else 0.5)
-            if gap < 10 * TOLERANCE and tolerance == TOLERANCE:
+            if gap < 10 * finest and tolerance == finest:
                 status = SOLVED
                 break
         if demand >= capacity * (1.0 - 1e-12):

@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.errors import AmbuplanError, InputError, OverloadError
 from engine.hypercube.approximation import Approximation
-from engine.hypercube.exact import solve_exact
+from engine.hypercube.exact import TOLERANCE, solve_exact
 from engine.hypercube.groups import Fleet
 from engine.hypercube.measures import CALLS, OVERLOADED, SOLVED, UNIT_TRAVEL, Figures
 from engine.hypercube.method import Method, approximate_seconds, exact_is_quick, exact_seconds
@@ -33,11 +33,12 @@ class Solver:
     fleet: Fleet
     stations: Ints
     method: Method = "exact"
+    tolerance: float = TOLERANCE  # of the exact model's probabilities; a week's periods keep their own
 
     def solve(self, stations: Ints, with_shares: bool = False) -> Figures:
         """The figures of many placements (B × U). Those with no steady state are marked in `status`."""
         if self.method == "exact":
-            return solve_exact(self.system, self.fleet, stations, with_shares)
+            return solve_exact(self.system, self.fleet, stations, with_shares, self.tolerance)
         return self._approximation.solve(stations, with_shares)
 
     @cached_property
@@ -174,7 +175,7 @@ def prepare_week(
                 periods.append(
                     (period, units, _steady(study.in_period(period.name), placements[period.name], scenario, method))
                 )
-    return WeekSolver(study, *_arrays(study, roster, scenario), method, tuple(periods), duty_hours)
+    return WeekSolver(study, *_arrays(study, roster, scenario), method, periods=tuple(periods), duty_hours=duty_hours)
 
 
 @contextmanager

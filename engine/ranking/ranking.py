@@ -22,6 +22,7 @@ from engine.study.editing import require_one_fleet
 
 DEFAULT_LIMIT = 20_000
 SECONDS_EXACT = 120.0
+BULK_TOLERANCE = 3e-8  # keeps responses within 1e-6 minutes, in two thirds of the sweeps
 MOST_CELLS = 2_000_000_000  # about 28 million placements, which take about 8 GB
 DEFAULT_INDEX = IndexSettings()
 INDEX_DECIMALS = 5
@@ -176,6 +177,8 @@ def rank(
     rows, uniform = _rows_to_rank(space, limit, seed, [space.study.fleet, *include])
     solver = ranking_solver(space, scenario, len(rows), method)
     detailed = index.name_for(space.study) == "detailed"
+    if len(rows) > 2 * DEFAULT_LIMIT and not detailed:
+        solver = replace(solver, tolerance=BULK_TOLERANCE)
     solving = min(solver.seconds_each / (solver.seconds_each + (5e-3 if detailed else 5e-6)), 0.98)
     runner = runner.within(
         space.study.fingerprint, space.moved, space.fixed, space.stations, scenario, solver.method, rows, detailed

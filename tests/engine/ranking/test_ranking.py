@@ -177,3 +177,11 @@ def test_one_placement_has_no_correlations():
     study = plain_city(0, 3, 2, stations=1)
     ranking = rank(replace(study, name="One station"))
     assert (len(ranking), concentration(ranking).overall.rho) == (1, None)
+
+
+def test_a_ranking_in_bulk_has_the_responses_of_single_evaluations():
+    study = case("duque_de_caxias")
+    ranking = rank(study, limit=41_000)
+    for place in range(1, len(ranking), 800):
+        alone = evaluate(study, ranking.placement(place)).mean_response_minutes
+        assert ranking.outcomes.response[ranking.order[place - 1]] == pytest.approx(alone, abs=1e-6)

@@ -1,0 +1,126 @@
+"""A comparison in plain words."""
+
+from dashboard import wording
+from dashboard.compare.docket import Docket, Entry
+from dashboard.compare.ranks import Ranks
+from engine.comparison import NOTICEABLE_MINUTES, Side
+from engine.messages import _, plural
+
+
+def recommendation(docket: Docket, entry: Entry | None) -> list[str]:
+    """The answer first, then what it costs. Without an `entry`, today's placement is the answer."""
+    today = docket.today
+    if entry is None:
+        if today is None:
+            return [_("No placement here has figures.")]
+        values = {"minutes": wording.minutes(today.mean_response_minutes), "share": today.on_time_share}
+        figures = _("Today the mean response is {minutes}, and {share:.1%} of calls are on time.", **values)
+        return (
+            [_("Keep today's placement: no plan here has a shorter response."), figures]
+            if docket.entries
+            else [figures]
+        )
+    result = entry.result
+    now = wording.minutes(result.mean_response_minutes)
+    if today is None:
+        return [_('"{plan}" has a mean response of {minutes}.', plan=entry.name, minutes=now)]
+    sentences = [
+        _(
+            '"{plan}" changes the mean response from {before} to {minutes}.',
+            plan=entry.name,
+            before=wording.minutes(today.mean_response_minutes),
+            minutes=now,
+        ),
+        _(
+            "The share of calls on time goes from {before:.1%} to {now:.1%}.",
+            before=today.on_time_share,
+            now=result.on_time_share,
+        ),
+        effort(entry),
+    ]
+    for after, before in zip(result.priorities, today.priorities, strict=True):
+        if (
+            len(result.priorities) > 1
+            and (slower := after.response_minutes - before.response_minutes) >= NOTICEABLE_MINUTES
+        ):
+            sentences.append(
+                _(
+                    'Calls of priority "{priority}" take {minutes} longer.',
+                    priority=after.priority,
+                    minutes=wording.minutes(slower),
+                )
+            )
+    if result.loss_probability > today.loss_probability + 0.005:
+        sentences.append(
+            _(
+                "More calls are lost: {now:.1%} instead of {before:.1%}.",
+                now=result.loss_probability,
+                before=today.loss_probability,
+            )
+        )
+    return [*sentences, *winners_and_losers(entry)]
+
+
+def effort(entry: Entry) -> str:
+    moved = sum(bool(move.origin and move.destination) for move in entry.moves)
+    more = sum(move.origin is None for move in entry.moves) - sum(move.destination is None for move in entry.moves)
+    parts = [
+        plural("It moves {count:,} ambulance.", "It moves {count:,} ambulances.", moved)
+        if moved
+        else _("It moves no ambulance.")
+    ]
+    if more > 0:
+        parts.append(plural("It needs {count:,} more ambulance.", "It needs {count:,} more ambulances.", more))
+    elif more:
+        parts.append(plural("It uses {count:,} ambulance fewer.", "It uses {count:,} ambulances fewer.", -more))
+    return " ".join(parts)
+
+
+def winners_and_losers(entry: Entry) -> list[str]:
+    if (changes := entry.changes) is None:
+        return []
+    study, worst = entry.result.study, int(changes.minutes.argmax())
+    sentences = [_("Quicker in: {side}.", side=_side(changes.gaining))] if changes.gaining.atoms else []
+    if not changes.losing.atoms:
+        return [*sentences, _("No atom is noticeably slower.")]
+    return [
+        *sentences,
+        _("Slower in: {side}.", side=_side(changes.losing)),
+        _(
+            "{atom} loses most, {minutes}.",
+            atom=study.atom_labels[study.atoms[worst].id],
+            minutes=wording.minutes(changes.minutes[worst]),
+        ),
+    ]
+
+
+def basis(docket: Docket) -> str:
+    text = _("Scenario: {scenario}.", scenario=wording.scenario_label(docket.study, docket.scenario))
+    if docket.stored.periods:
+        text += " " + _("Period: {period}.", period=docket.period or _("Whole week"))
+    return f"{text} {wording.method_sentence(docket.method)}"
+
+
+def about_ranks(ranks: Ranks) -> str:
+    sentences = [_("1st is best. Moved in the ranking: {types}.", types=", ".join(ranks.rankings[0].space.types))]
+    if len(ranks.rankings) > 1:
+        sentences.append(_("A plan with another fleet is ranked among the placements of that fleet."))
+    if any(ranking.sampled for ranking in ranks.rankings):
+        sentences.append(_("Ranks are within a random sample of the placements, so they are estimates."))
+    return " ".join([*sentences, wording.method_sentence(ranks.rankings[0].method)])
+
+
+def _side(side: Side) -> str:
+    if side.population is None:
+        return plural(
+            "{count:,} atom, with {share:.0%} of the calls",
+            "{count:,} atoms, with {share:.0%} of the calls",
+            len(side.atoms),
+            share=side.share_of_calls,
+        )
+    return plural(
+        "{count:,} atom, where {people:,.0f} people live",
+        "{count:,} atoms, where {people:,.0f} people live",
+        len(side.atoms),
+        people=side.population,
+    )

@@ -1,0 +1,116 @@
+"""A comparison on the page."""
+
+from collections.abc import Callable
+from contextvars import copy_context
+
+import streamlit as st
+
+from dashboard import comparison, glossary, navigation, ui, wording
+from dashboard.charts import decks
+from dashboard.colours import Scale
+from dashboard.compare import sentences, tables
+from dashboard.compare.docket import Docket, Entry
+from dashboard.compare.ranks import Ranks, ranks_job
+from dashboard.report import report_html, report_workbook
+from dashboard.session import Session
+from engine.messages import _
+
+MOVES_IN_VIEW = 8
+
+
+def show(session: Session, docket: Docket) -> None:
+    for problem in docket.problems:
+        ui.alert(problem, "warning")
+    if not docket.results:
+        return
+    summary, downloads = st.container(), st.container(horizontal=True, vertical_alignment="bottom")
+    names = [entry.name for entry in docket.entries]
+    chosen = docket.best
+    if len(names) > 1 or (names and not chosen):
+        with downloads:
+            name = ui.remembered(
+                st.selectbox,
+                _("Plan to recommend"),
+                f"recommended_{hash(tuple(names))}",
+                None,
+                options=names,
+                width=280,
+                placeholder=_("The shortest response"),
+            )
+        chosen = docket.entries[names.index(name)] if name else chosen
+    with summary:
+        first, *rest = sentences.recommendation(docket, chosen)
+        ui.answer(first)
+        ui.say(" ".join(rest))
+    left, right = st.columns(2, gap="large") if len(names) < 3 else (st.container(), st.container())
+    with left:
+        ui.heading(
+            _("Figures, and the change from today"),
+            glossary.meaning("response", "on_time", "waited", "lost", "workload", "points"),
+        )
+        ui.table(tables.figures(docket), alt=_("Each plan's figures beside today's"))
+        ui.note(
+            " ".join(
+                [sentences.basis(docket), *dict.fromkeys(c for _name, each in docket.results for c in each.caveats)]
+            )
+        )
+    with right:
+        ranks = _ranks(session, docket)
+    with downloads:
+        _downloads(docket, chosen, ranks)
+    scale = tables.change_scale(docket)
+    for start in range(0, len(names), 2):
+        for column, entry in zip(st.columns(2, gap="large"), docket.entries[start : start + 2], strict=False):
+            with column:
+                _plan(docket, entry, scale)
+
+
+def _ranks(session: Session, docket: Docket) -> Ranks | None:
+    ui.heading(_("Rank in each scenario"), glossary.meaning("rank", "scenario"))
+    with ui.refusals():
+        if ranks := ui.awaited(ranks_job(session, docket), "compare", _("Ranking in each scenario…")):
+            ui.table(tables.ranks(docket, ranks), alt=_("Rank in each scenario"))
+            ui.note(sentences.about_ranks(ranks))
+            return ranks
+    return None
+
+
+def _downloads(docket: Docket, chosen: Entry | None, ranks: Ranks | None) -> None:
+    def later(build: Callable[[Docket, Entry | None, Ranks | None], bytes]) -> Callable[[], bytes]:
+        context = copy_context()  # a download is built in another thread, and must keep the language
+        return lambda: context.copy().run(build, docket, chosen, ranks)
+
+    name = _("{study} report", study=docket.study.name)
+    about = _("One file that opens in any browser without a network. Print it, or save it as PDF, on A4.")
+    ui.download(_("Download the report"), later(report_html), name, ".html", type="primary", help=about)
+    ui.download(_("Download the workbook"), later(report_workbook), name, ".xlsx", help=_("Every table, for Excel."))
+    if ranks is None:
+        ui.note(_("The ranks are left out until they are ready."))
+
+
+def _plan(docket: Docket, entry: Entry, scale: Scale) -> None:
+    study = docket.study
+    ui.heading(entry.name)
+    ui.say(" ".join([sentences.effort(entry), *sentences.winners_and_losers(entry)]))
+    layers = decks.move_layers(study, entry.result.placement, entry.moves)
+    if entry.changes:
+        minutes = entry.changes.minutes.tolist()
+        layers[0] = decks.atoms_layer(
+            study,
+            [scale.rgb(value) for value in minutes],
+            [_("{minutes:+,.2f} min", minutes=value) for value in minutes],
+        )
+    decks.show(layers, study, _("Map of the atoms that gain and lose"), key=f"compare_map_{entry.name}")
+    if entry.changes:
+        decks.legend(
+            scale,
+            _("{minutes} quicker", minutes=wording.minutes(scale.high)),
+            _("{minutes} slower", minutes=wording.minutes(scale.high)),
+        )
+    with st.container(height=220 if len(entry.moves) > MOVES_IN_VIEW else "content", border=False):
+        st.markdown("\n".join(f"1. {ui.md(comparison.move_sentence(study, move))}" for move in entry.moves))
+    st.button(
+        _("Put on map"),
+        key=f"compare_to_map_{entry.name}",
+        on_click=ui.guarded(navigation.put_on_map, entry.result.placement),
+    )

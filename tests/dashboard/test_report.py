@@ -1,0 +1,80 @@
+import io
+from dataclasses import replace
+
+import openpyxl
+import pytest
+
+from dashboard.compare import sentences
+from dashboard.compare.docket import candidates, docket_of
+from dashboard.compare.ranks import ranks_job
+from dashboard.report import report_html, report_workbook
+from dashboard.session import Session
+from dashboard.workspace import Workspace
+from engine import Scenario, atom_changes, evaluate, rank
+from tests.cities import case
+
+HOSTILE = '=1+1 <script>alert(1)</script> "{{ 7 * 7 }}'
+
+
+@pytest.fixture
+def session(tmp_path):
+    return Session(Workspace(tmp_path), "bauru")
+
+
+def compared(session):
+    return docket_of(session, list(candidates(session).values()))
+
+
+def test_the_two_sides_hold_everyone_whose_response_changes():
+    study = case("duque_de_caxias")
+    today, after = evaluate(study), evaluate(study, study.fleet.move("BLS-7", "33"))
+    changes = atom_changes(today, after)
+    slower = [
+        atom
+        for atom, now, then in zip(study.atoms, after.response_minutes[:, 0], today.response_minutes[:, 0], strict=True)
+        if now - then >= 0.1
+    ]
+    assert (changes.losing.atoms, changes.losing.population) == (
+        tuple(a.id for a in slower),
+        sum(a.population for a in slower),
+    )
+    sides = changes.gaining, changes.losing, changes.unchanged
+    assert sum(side.population for side in sides) == sum(atom.population for atom in study.atoms)
+    assert sum(side.share_of_calls for side in sides) == pytest.approx(1)
+
+
+def test_a_worse_plan_is_not_recommended_and_one_without_figures_is_named(session):
+    fleet = session.study.fleet
+    session.save_plan("Worse", fleet.move("BLS-1", "2").move("BLS-2", "2"))
+    session.save_plan("No basic units", type(fleet)(fleet.units[:2]))
+    docket = compared(session)
+    assert docket.best is None
+    assert sentences.recommendation(docket, docket.best)[0].startswith("Keep today's placement")
+    assert docket.problems[0].startswith('No basic units: No ambulance answers priority "urgent"')
+
+
+def test_the_report_and_workbook_hold_the_engines_figures_and_names_stay_text(session):
+    study = replace(case("ribeirao_preto"), name=HOSTILE)
+    session.add_study(study)
+    session.ranking = replace(session.ranking, index=replace(session.ranking.index, name="balanced"))
+    larger = study.fleet.add("BLS", "1")
+    session.save_plan(HOSTILE, larger)
+    session.save_plan("Today", study.fleet.move("BLS-1", "2"))
+    docket = compared(session)
+    job = ranks_job(session, docket)
+    job.finished.wait()
+    busy = Scenario(1.5, 0)
+    assert job.result.positions[busy][0] == rank(study, busy, session.ranking.index).position(study.fleet)
+    assert [position.of for position in job.result.positions[busy]] == [715, 1001, 715]
+
+    minutes = evaluate(study, larger).mean_response_minutes
+    html = report_html(docket, docket.best, job.result).decode()
+    assert f"to {minutes:.2f} min" in html
+    assert "It needs 1 more ambulance." in html
+    assert "<script" not in html
+    assert "{{ 7 * 7 }}" in html
+
+    book = openpyxl.load_workbook(io.BytesIO(report_workbook(docket, docket.best, job.result)))
+    assert (HOSTILE, "Response (min)", pytest.approx(minutes)) in [row[:3] for row in book["Figures"].values]
+    assert book["Ranking"].max_row == 716
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet.rows for cell in row)
