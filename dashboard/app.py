@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import streamlit as st
 
-from dashboard import navigation, tabs, ui
+from dashboard import account, languages, navigation, tabs, ui
 from dashboard.session import Session
 from engine.messages import _
 
@@ -12,9 +12,12 @@ from engine.messages import _
 def main() -> None:
     st.set_page_config(page_title="Ambuplan", page_icon="🚑", layout="wide")
     st.html(f"<style>{files('dashboard').joinpath('style.css').read_text(encoding='utf-8')}</style>")
+    account.admit()
     session = tabs.attach()
     tab_id = st.session_state["tab_id"]
     page = st.navigation(list(navigation.pages().values()), position="top")
+    languages.switch(session)
+    account.sign_out_button()
     # Always present, so that the elements after it keep their places and the map is not rebuilt.
     top = st.container(key="notices")
     try:

@@ -14,7 +14,7 @@ from typing import Any, Generic, TypeVar
 from weakref import WeakKeyDictionary
 
 from engine.errors import AmbuplanError, Cancelled
-from engine.messages import _
+from engine.messages import _, language, speaking
 
 Result = TypeVar("Result")
 
@@ -31,6 +31,7 @@ class Job(Generic[Result]):
     result: Result | None = None
     error: str | None = None
     cancelled: bool = False
+    language: str = field(default_factory=language)
     started: float = field(default_factory=time.monotonic)
     finished: threading.Event = field(default_factory=threading.Event)
 
@@ -63,14 +64,15 @@ class Jobs:
     def want(self, owner: object, slot: str, key: Hashable, work: Callable[[Job[Result]], Result]) -> Job[Result]:
         """The job for `key`, started if need be. One that its owner cancelled stays so until it is released."""
         with self._lock:
-            if job := self.held(owner, slot, key):
+            job = self.held(owner, slot, key)
+            if job and not (job.error and job.language != language()):
                 return job
             self.release(owner, slot)
             if key not in self._jobs:
                 self._jobs[key] = Job()
-                threading.Thread(
-                    target=copy_context().run, args=(self._run, key, self._jobs[key], work), daemon=True
-                ).start()
+                with speaking(language()):
+                    context = copy_context()
+                threading.Thread(target=context.run, args=(self._run, key, self._jobs[key], work), daemon=True).start()
             self._jobs.move_to_end(key)
             job = self._jobs[key]
             self._wanted.setdefault(owner, {})[slot] = key, job

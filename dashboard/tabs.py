@@ -9,9 +9,11 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from dashboard import account, languages
 from dashboard.session import Session
 from dashboard.workspace import ConflictError, TabState, Workspace, WorkspaceError
 from engine import AmbuplanError, load_study, sample_names
+from engine.messages import speaking
 
 FIRST_SAMPLE = "bauru"
 _connections: dict[str, str] = {}  # tab id → Streamlit's session id
@@ -19,10 +21,12 @@ _connections: dict[str, str] = {}  # tab id → Streamlit's session id
 
 def attach() -> Session:
     if "session" not in st.session_state:
-        st.session_state["tab_id"], st.session_state["session"] = _start(st.query_params.get("tab", ""))
+        with speaking(languages.of_browser(st.context.locale)):
+            st.session_state["tab_id"], st.session_state["session"] = _start(st.query_params.get("tab", ""))
     if st.query_params.get("tab") != st.session_state["tab_id"]:
         st.query_params["tab"] = st.session_state["tab_id"]
     session: Session = st.session_state["session"]
+    languages.attach(session)
     return session
 
 
@@ -39,10 +43,13 @@ def save(session: Session, tab_id: str) -> None:
 
 
 def _start(asked: str) -> tuple[str, Session]:
-    """A known id resumes that tab. Without one, the last tab's work is taken up, unless it is still open."""
-    workspace = Workspace()
-    own = workspace.tab(asked)
-    source = asked if own else next(iter(workspace.tab_ids()), "")
+    """A known id resumes that tab. Without one, the last tab's work is taken up, unless it is still open.
+
+    Under sign-in, only the user's own tabs count, so a link from a colleague does not open the colleague's tab.
+    """
+    workspace, prefix = Workspace(), account.tab_prefix()
+    own = workspace.tab(asked) if asked.startswith(prefix) else None
+    source = asked if own else next((tab_id for tab_id in workspace.tab_ids() if tab_id.startswith(prefix)), "")
     state = own or workspace.tab(source)
     if state and not own and _is_open(source):
         state = TabState(state.study, tiles=state.tiles, language=state.language)
@@ -57,7 +64,7 @@ def _start(asked: str) -> tuple[str, Session]:
         session.tell(str(error), "warning")
     if state:
         session.resume(state)
-    tab_id = source if state and not _is_open(source) else secrets.token_hex(4)
+    tab_id = source if state and not _is_open(source) else prefix + secrets.token_hex(4)
     if context := get_script_run_ctx():
         _connections[tab_id] = context.session_id
     return tab_id, session

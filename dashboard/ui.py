@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from threading import Event
 from typing import Any, TypeVar
 
@@ -15,12 +16,13 @@ from dashboard.session import Session
 from engine.errors import AmbuplanError
 from engine.files import CsvStyle
 from engine.hypercube import Method
-from engine.messages import _
+from engine.messages import ENGLISH, _, language, number, speaking
 from engine.progress import time_left
 
 Value = TypeVar("Value")
 
 POLL_SECONDS = 0.4
+MOST_CELLS_STYLED = 200_000  # pandas refuses to style many more
 _JOINER = "\u2060"
 
 
@@ -87,10 +89,14 @@ def bound(
 ) -> None:
     """A widget that shows `value` from the session and hands each change to `set`, so that undo moves it too."""
     # A widget in a closed popover misses a value that is assigned to it, so it is replaced by a new widget.
+    # So is one in another language, since the browser knows a choice by its label.
+    key = key if language() == ENGLISH else f"{key}_{language()}"
     state, versions = st.session_state, st.session_state.setdefault("widget_versions", {})
     if state.get(f"{key}_{versions.setdefault(key, 0)}", value) != value:
         versions[key] += 1
     key = f"{key}_{versions[key]}"
+    if widget.__name__ in ("selectbox", "multiselect"):
+        options.setdefault("placeholder", _("Choose…"))
     if widget.__name__ in ("selectbox", "radio"):
         options["index"] = None if value is None else list(options["options"]).index(value)
     else:
@@ -106,9 +112,18 @@ def attribute(widget: Callable[..., Any], label: str, owner: object, name: str, 
 def tabs(key: str, parts: Mapping[str, Callable[[Session], None]], first: str | None = None) -> None:
     """Only the open tab's part is run."""
     session = current()
-    made = st.tabs(list(parts), default=first, key=f"tabs_{key}_{session.language}", on_change="rerun")
-    for tab, part in zip(made, parts.values(), strict=True):
+    # Labels change with the language, so the tab that was open before a switch is found by its place.
+    state, labels, widget = st.session_state, list(parts), f"tabs_{key}_{language()}"
+    before, default, opened = state.get(f"open_tab_{key}", (widget, None, 0))
+    if before not in state:
+        default = first
+    elif before != widget:
+        default = labels[opened] if opened < len(labels) else first
+    default = default if default in labels else first
+    made = st.tabs(labels, default=default, key=widget, on_change="rerun")
+    for at, (tab, part) in enumerate(zip(made, parts.values(), strict=True)):
         if tab.open:
+            state[f"open_tab_{key}"] = widget, default, at
             with tab, refusals():
                 part(session)
 
@@ -133,6 +148,11 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Value,
 def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **options: Any) -> Any:
     """`formats` gives columns a number of decimals, as ".1f" or ".0%"."""
     frame, config = frame.copy(), options.pop("column_config", {})
+    if language() != ENGLISH and frame.size <= MOST_CELLS_STYLED:
+        # Streamlit's formats know only the browser's language. Styled cells still sort as numbers.
+        cells = {column: partial(_cell, (formats or {}).get(column)) for column in frame}
+        styled = frame.reset_index(drop=True).style.format(cells, na_rep="")
+        return st.dataframe(styled, hide_index=True, column_config=config, placeholder="", **options)
     for column, spec in (formats or {}).items():
         if column in frame:
             is_share = spec.endswith("%")
@@ -142,23 +162,34 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **optio
     return st.dataframe(frame, hide_index=True, column_config=config, placeholder="", **options)
 
 
+def _cell(spec: str | None, value: Any) -> str:
+    if spec:
+        return number(float(value), spec)
+    return number(round(value, 4), ".12g") if isinstance(value, float) else str(value)
+
+
 def download(label: str, data: bytes | Callable[[], bytes], name: str, suffix: str, **options: Any) -> None:
     """`name` may be a user's text. A callable is run only when the button is clicked."""
     stem = re.sub(r"[^\w-]+", "_", name).strip("_-")[:80] or "ambuplan"
+    data = speaking(language())(data) if callable(data) else data
     st.download_button(label, data, f"{stem}{suffix}", on_click="ignore", icon=":material/download:", **options)
 
 
 def csv_style() -> CsvStyle:
     styles: dict[CsvStyle, str] = {"us": _("Commas, 1.5 (US Excel)"), "br": _("Semicolons, 1,5 (Brazilian Excel)")}
-    return st.selectbox(
+    style: CsvStyle = st.session_state.get("chosen_csv_style", "us" if language() == ENGLISH else "br")
+    bound(
+        st.selectbox,
         _("CSV format"),
-        list(styles),
+        "csv_style",
+        style,
+        lambda chosen: st.session_state.update(chosen_csv_style=chosen),
+        options=list(styles),
         format_func=styles.__getitem__,
-        key="csv_style",
-        persist_state="session",
         label_visibility="collapsed",
-        width=280,
+        width=280 if language() == ENGLISH else 320,
     )
+    return style
 
 
 def awaited(job: Job[Value], slot: str, label: str) -> Value | None:

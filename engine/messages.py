@@ -4,6 +4,7 @@ import gettext
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import date
 from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
@@ -90,6 +91,8 @@ class _ReadersFormatter(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, Real) and (format_spec or not isinstance(value, Integral)):
             return number(value, format_spec)  # type: ignore[arg-type]
+        if type(value) is date and not format_spec and language() != ENGLISH:
+            return f"{value:%d/%m/%Y}"
         return format(value, format_spec)
 
 

@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard import results, ui
 from dashboard.panels import board, dispatch, figures, header, stress, toolbar, week
 from engine import AmbuplanError
-from engine.messages import _
+from engine.messages import _, translated
 
 
 def show() -> None:
@@ -42,4 +42,4 @@ def show() -> None:
         with st.expander(_("Warnings about the data ({count:,})", count=len(warnings)), icon=":material/warning:"):
             ui.say("\n\n".join(warnings))
     if session.study.about:
-        ui.note(session.study.about)
+        ui.note(translated(session.study.about))

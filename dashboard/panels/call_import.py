@@ -16,10 +16,10 @@ from engine import Study
 from engine.files import calls
 from engine.files.calls.span import SCHEMES
 from engine.files.geography import read_zones
-from engine.messages import _, number
+from engine.messages import ENGLISH, _, language, number
 
 PREVIEW_ROWS = 4
-DAYS: dict[str, Any] = {"min_value": dt.date(1970, 1, 1), "max_value": dt.date(2199, 12, 31), "format": "YYYY-MM-DD"}
+DAYS: dict[str, Any] = {"min_value": dt.date(1970, 1, 1), "max_value": dt.date(2199, 12, 31)}
 
 
 @dataclass
@@ -125,12 +125,13 @@ def _filters(draft: Draft) -> None:
     for other in dict.fromkeys([*settings.keep, *settings.drop]):
         if other != header:
             ui.note(_('A filter on "{column}" also applies.', column=other))
+    day_format = "YYYY-MM-DD" if language() == ENGLISH else "DD/MM/YYYY"
     first, last, shift = st.columns(3)
     span = _("Leave these empty to use the whole log. The calls are divided by the hours of these days.")
     with first:
-        _setting(draft, st.date_input, _("First day"), "first_day", help=span, **DAYS)
+        _setting(draft, st.date_input, _("First day"), "first_day", help=span, format=day_format, **DAYS)
     with last:
-        _setting(draft, st.date_input, _("Last day"), "last_day", **DAYS)
+        _setting(draft, st.date_input, _("Last day"), "last_day", format=day_format, **DAYS)
     with shift:
         hours: dict[str, Any] = {"min_value": -24.0, "max_value": 24.0, "step": 1.0, "format": "%g"}
         why = _("For a log that is not in local time: −3 turns UTC into Brasília's time.")
@@ -247,8 +248,9 @@ def _result(draft: Draft, base: Study | None) -> calls.CallImport:
         zones=draft.settings.zones if draft.atoms_from == "file" else (),
         assign="grid" if draft.atoms_from == "grid" else None if draft.atoms_from == "log" else draft.settings.assign,
     )
-    if draft.result is None or draft.result[0] != (settings, base):
-        draft.result = (settings, base), calls.import_calls(draft.log, settings, base)
+    key = settings, base, language()
+    if draft.result is None or draft.result[0] != key:
+        draft.result = key, calls.import_calls(draft.log, settings, base)
     return draft.result[1]
 
 

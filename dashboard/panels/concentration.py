@@ -22,9 +22,18 @@ def show(session: Session, general: GeneralRanking) -> None:
         wording.scenario_label(study, each.scenario).capitalize(): each for each in general.rankings
     }
     rankings[_("All scenarios together")] = general
-    label = st.selectbox(
-        _("Scenario"), list(rankings), key="concentration_scenario", width=340, label_visibility="collapsed"
+    labels = list(rankings)
+    shown = ui.remembered(
+        st.selectbox,
+        _("Scenario"),
+        f"concentration_scenario_{hash(tuple(each.scenario for each in general.rankings))}",
+        0,
+        options=range(len(labels)),
+        format_func=labels.__getitem__,
+        width=340,
+        label_visibility="collapsed",
     )
+    label = labels[shown]
     analysis = engine.concentration(rankings[label])
     ui.answer(f"{wording.concentration_sentence(analysis.overall)} {_stations_sentence(study, analysis)}")
     if first.sampled:
@@ -101,7 +110,12 @@ def _table(study: Study, analyses: dict[str, Concentration]) -> None:
     ]
     with st.container(horizontal=True):
         frame, style = pd.DataFrame(rows, columns=["station", "scenario", "rho", "p_value"]), ui.csv_style()
-        ui.download(_("Download with p-values"), lambda: csv_bytes(frame, style), f"{study.name} concentration", ".csv")
+        ui.download(
+            _("Download with p-values"),
+            lambda: csv_bytes(frame, style),
+            _("{study} concentration", study=study.name),
+            ".csv",
+        )
 
 
 def _agreement(labels: list[str], general: GeneralRanking) -> None:

@@ -21,7 +21,7 @@ def show(session: Session, title: str, with_period: bool = True) -> DeltaGenerat
             ui.bound(
                 st.selectbox,
                 _("Period"),
-                f"period_{hash(tuple(names))}",
+                f"period_{hash(tuple(names[1:]))}",
                 0 if session.period is None else names.index(session.period, 1),
                 lambda at: session.set_period(names[at] if at else None),
                 options=range(len(names)),

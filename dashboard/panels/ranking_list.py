@@ -94,11 +94,13 @@ def show(session: Session, ranking: Ranking | GeneralRanking) -> int | None:
     }
     pages = -(-len(ranking) // ROWS_A_PAGE)
     with st.container(horizontal=True, vertical_alignment="center", key="above_table"):
-        order = st.selectbox(
+        order = ui.remembered(
+            st.selectbox,
             _("Order"),
-            list(orders),
+            "ranking_order",
+            next(iter(orders)),
+            options=list(orders),
             format_func=orders.__getitem__,
-            key="ranking_order",
             label_visibility="collapsed",
             width=240,
         )

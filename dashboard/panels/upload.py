@@ -35,7 +35,7 @@ def show(session: Session) -> None:
             st.button(_("Use this city"), type="primary", on_click=ui.guarded(_use, session, study))
         overview.atoms(study)
     with st.container(horizontal=True, vertical_alignment="center"):
-        ui.download(_("Download templates"), lambda: zipped(template_files()), "ambuplan templates", ".zip")
+        ui.download(_("Download templates"), lambda: zipped(template_files()), _("ambuplan templates"), ".zip")
         st.caption(_("Or open a sample:"), width="content")
         names = session.workspace.studies()
         for sample in sample_names():

@@ -28,16 +28,18 @@ def choose(found: dict[str, Placement], session: Session) -> Placement:
     if len(found) == 1:
         return session.study.fleet
     # A change on the map brings the choice back to the map.
-    label = ui.remembered(
+    labels = list(found)
+    at = ui.remembered(
         st.selectbox,
         _("Placement to test against today's"),
-        f"simulated_{hash(session.placement)}",
-        next(iter(found)),
-        options=list(found),
+        f"simulated_{hash((session.placement, *found.values()))}",
+        0,
+        options=range(len(labels)),
+        format_func=labels.__getitem__,
         help=_("Both get the very same calls, under the scenario chosen on this page."),
         width=360,
     )
-    return found[label]
+    return found[labels[at]]
 
 
 def job_for(session: Session, placement: Placement, settings: SimulationSettings) -> Job[Simulation | Comparison]:
@@ -52,4 +54,5 @@ def job_for(session: Session, placement: Placement, settings: SimulationSettings
                 pass  # If it is the placement that cannot cope, it is refused again below.
         return simulate(study, placement, scenario, settings, job.report)
 
-    return JOBS.want(session, "simulation", ("simulation", study, placement, scenario, settings), work)
+    key = "simulation", study, placement, scenario, settings, session.language  # its caveats are sentences
+    return JOBS.want(session, "simulation", key, work)

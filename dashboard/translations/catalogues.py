@@ -65,7 +65,7 @@ def stored(package: str, code: str) -> dict[Key, Message]:
 def updated(package: str, code: str, keys: Iterable[Key]) -> Catalog:
     """A catalogue of just `keys`. A sentence that has moved between the packages keeps its translation."""
     known = {key: entry for each in (*PACKAGES, package) for key, entry in stored(each, code).items()}
-    catalogue = Catalog(locale=code)
+    catalogue = read_po(BytesIO(_HEADER.format(code=code).encode()))
     for key in keys:
         old = known.get(key, Message(key, "" if isinstance(key, str) else ("", "")))
         catalogue.add(key, old.string, user_comments=old.user_comments).flags = old.flags & {"fuzzy"}

@@ -1,3 +1,4 @@
+from datetime import date
 from string import Formatter
 
 import numpy as np
@@ -51,19 +52,17 @@ def test_portuguese_swaps_the_marks_of_numbers_only():
         text = _("{a:,.1f} {b} {c} {d:,} {e:.1%} {f}", a=1234.5, b="1.5, x", c=2026, d=np.int64(2026), e=0.5, f=2.5)
         assert text == "1.234,5 1.5, x 2026 2.026 50,0% 2,5"
         assert (number(-1234.5), ordinal(1014)) == ("-1.234,5", "1.014º")
+        assert _("{day}", day=date(2026, 3, 1)) == "01/03/2026"
         assert quoted("abc", 2) == '"a", "b" e mais 1'
     assert (language(), number(1234.5), ordinal(1014)) == ("en", "1,234.5", "1,014th")
 
 
 def test_plurals_follow_the_catalogue():
-    key, entry = next(
-        (key, entry)
-        for key, entry in stored("dashboard", "pt_BR").items()
-        if isinstance(key, tuple) and {name for name, *_rest in fields("".join(key))} == {"count"}
-    )
+    key = "{count:,} other has the same index.", "{count:,} others have the same index."
+    one, many = stored("dashboard", "pt_BR")[key].string
     with speaking("pt_BR"):
-        for count, form in [(0, 1), (1, 0), (2, 1)]:
-            assert plural(*key, count) == entry.string[form].format(count=count)
+        for count, form in [(0, many), (1, one), (2, many)]:
+            assert plural(*key, count) == form.format(count=count)
 
 
 def test_an_unknown_language_is_refused():
