@@ -1,5 +1,6 @@
 """The pages, and ways from one to another."""
 
+import logging
 from importlib import import_module
 from typing import Any
 
@@ -46,7 +47,12 @@ def open_study(study_id: str) -> None:
 
 def _shown(name: str) -> Any:
     def show() -> None:
-        with ui.refusals():
-            import_module(f"dashboard.app_pages.{name}").show()
+        try:
+            with ui.refusals():
+                if name in ("map", "data") or ui.models_ready():
+                    import_module(f"dashboard.app_pages.{name}").show()
+        except Exception:
+            logging.getLogger(__name__).exception("A page failed")
+            ui.alert(_("This could not be computed because of a fault in Ambuplan. The terminal has the details."))
 
     return show

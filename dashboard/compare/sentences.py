@@ -38,6 +38,13 @@ def recommendation(docket: Docket, entry: Entry | None) -> list[str]:
         ),
         effort(entry),
     ]
+    if result.mean_response_minutes < today.mean_response_minutes:
+        sentences[0] = _(
+            'Adopt "{plan}": the mean response falls from {before} to {minutes}.',
+            plan=entry.name,
+            before=wording.minutes(today.mean_response_minutes),
+            minutes=now,
+        )
     for after, before in zip(result.priorities, today.priorities, strict=True):
         if (
             len(result.priorities) > 1
@@ -105,6 +112,8 @@ def about_ranks(ranks: Ranks) -> str:
     sentences = [_("1st is best. Moved in the ranking: {types}.", types=", ".join(ranks.rankings[0].space.types))]
     if len(ranks.rankings) > 1:
         sentences.append(_("A plan with another fleet is ranked among the placements of that fleet."))
+    elif any(each and not each.in_set for found in ranks.positions.values() for each in found):
+        sentences.append(_("A plan that is not among the ranked placements is scored against them plus itself."))
     if any(ranking.sampled for ranking in ranks.rankings):
         sentences.append(_("Ranks are within a random sample of the placements, so they are estimates."))
     return " ".join([*sentences, wording.method_sentence(ranks.rankings[0].method)])

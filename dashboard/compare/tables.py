@@ -8,7 +8,7 @@ from dashboard import comparison, wording
 from dashboard.colours import DIVERGING, Scale
 from dashboard.compare.docket import Docket
 from dashboard.compare.ranks import Ranks
-from engine.messages import _, number
+from engine.messages import _, number, translated
 from engine.study.health import health_warnings
 
 
@@ -54,13 +54,13 @@ def assumptions(docket: Docket) -> list[str]:
         _("Calls arrive at random at a steady rate, and ambulances wait at their stations between calls."),
         _("A response is any wait for a free ambulance plus travel. Taking the call and turning out are not included."),
         f"{_('Who is sent')}: {wording.dispatch_labels()[model.dispatch]}.",
-        f"{_('Queue')}: {wording.queue_label(model.queue_capacity)}.",
+        _("Scenario: {scenario}.", scenario=wording.scenario_label(study, docket.scenario)),
         f"{_('Who leaves the queue first')}: {wording.discipline_labels()[model.discipline]}.",
         _("Mean service times today: {times}.", times=service),
     ]
     if model.calibrate:
         sentences.append(_("An ambulance that is moved closer to its calls then finishes them sooner."))
-    return [*sentences, *filter(None, [study.about])]
+    return [*sentences, *filter(None, [translated(study.about)])]
 
 
 def warnings(docket: Docket) -> list[str]:

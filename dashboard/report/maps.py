@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.charts.curves import arrow
 from dashboard.charts.labels import placed_labels, shorten
-from dashboard.colours import NO_VALUE, Scale, type_styles
+from dashboard.colours import NEUTRAL, NO_VALUE, Scale, type_styles
 from engine import Placement, Study
 from engine.geography import map_layout
 from engine.location import Move
@@ -68,7 +68,8 @@ def sketch(
     for station in dict.fromkeys([*changed, *(unit.station for unit in placement)]):
         here = sorted(unit.type for unit in placement if unit.station == station)
         x, y = placed(points[station]).tolist()
-        stations.append((x, y, styles[here[0]].colour if here else "#ffffff", len(here)))
+        colour = "#ffffff" if not here else styles[here[0]].colour if here[0] == here[-1] else NEUTRAL
+        stations.append((x, y, colour, len(here)))
         names.append((x, y, 8.0, shorten(study.station_labels[station])))
     labels = [(names[at][0] + dx, names[at][1] + dy, names[at][3]) for at, dx, dy in placed_labels(names)]
     return Sketch(

@@ -82,6 +82,6 @@ def report_html(docket: Docket, recommended: Entry | None, ranks: Ranks | None) 
             "see_warnings": _("Read the warnings about the data, below, before deciding."),
             "terms": _("Terms"),
             "schematic": _("Schematic layout, drawn from travel times"),
-            "dots": _("Dots are stations, with their number of ambulances."),
+            "dots": _("Dots are stations with their number of ambulances, grey where types mix."),
         },
     ).encode()

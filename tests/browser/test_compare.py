@@ -17,7 +17,7 @@ def test_plans_are_compared_and_the_report_opens_offline_and_prints_on_a4(tab, t
         Workspace(tmp_path).save_plan("bauru", Plan(name, placement.units, Scenario()))
     best = min(plans, key=lambda name: evaluate(study, plans[name]).mean_response_minutes)
     minutes = evaluate(study, plans[best]).mean_response_minutes
-    answer = f'"{best}" changes the mean response from 10.59 min to {minutes:.2f} min.'
+    answer = f'Adopt "{best}": the mean response falls from 10.59 min to {minutes:.2f} min.'
     with rig.serve_dashboard(workspace=tmp_path) as server:
         open_map(page, server.url)
         open_page(page, "Compare")

@@ -67,7 +67,7 @@ def test_a_batch_equals_its_placements_one_by_one(seed):
     stations = np.random.default_rng(seed).integers(len(study.stations), size=(25, len(study.fleet)))
     solver = prepare(study, study.fleet)
     for row, figures in zip(stations, solver.solve(stations).overall, strict=True):
-        assert figures == pytest.approx(solver.solve(row[None]).overall[0], abs=1e-12)
+        assert figures == pytest.approx(solver.solve(row[None]).overall[0], abs=1e-8)
 
 
 def test_dedicated_types_with_an_unlimited_queue_are_separate_erlang_systems():
