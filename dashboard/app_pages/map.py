@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import results, ui
+from dashboard import glossary, results, ui
 from dashboard.panels import board, dispatch, figures, header, stress, toolbar, week
 from engine import AmbuplanError
 from engine.messages import _, translated
@@ -41,5 +41,8 @@ def show() -> None:
     if warnings := results.health(session.stored):
         with st.expander(_("Warnings about the data ({count:,})", count=len(warnings)), icon=":material/warning:"):
             ui.say("\n\n".join(warnings))
+    with st.expander(_("Terms"), icon=":material/help:"):
+        terms = sorted(glossary.terms().values(), key=lambda entry: entry[0].casefold())
+        st.markdown("\n\n".join(f"**{ui.md(term)}.** {ui.md(meaning)}" for term, meaning in terms))
     if session.study.about:
         ui.note(translated(session.study.about))
