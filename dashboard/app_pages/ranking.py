@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import results, ui
+from dashboard import navigation, results, ui
 from dashboard.panels import header, ranking_list, ranking_settings, ranking_why, scenario
 from engine import GeneralRanking, Ranking
 from engine.messages import _
@@ -10,7 +10,12 @@ from engine.messages import _
 
 def show() -> None:
     session = ui.current()
-    with header.show(session, _("Which placements are best?")):
+    top = header.show(session, _("Which placements are best?"))
+    if not session.placement.units:
+        ui.alert(_("There are no ambulances to rank yet."), "info")
+        navigation.link("data", _("Enter the fleet"))
+        return
+    with top:
         all_scenarios = st.toggle(
             _("All six scenarios"),
             key="all_scenarios",
