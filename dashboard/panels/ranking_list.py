@@ -27,11 +27,14 @@ def first_of(ranking: Ranking | GeneralRanking) -> Ranking:
 def summary(session: Session, ranking: Ranking | GeneralRanking) -> None:
     first, study = first_of(ranking), session.study
     best, worst = ranking.order[[0, -1]]
+    minutes = wording.minutes(first.outcomes.response[best])
     sentences = [
-        _(
+        _("The best in a random sample has a mean response of {minutes}.", minutes=minutes)
+        if first.sampled
+        else _(
             "The best placement is {stations}, with a mean response of {minutes}.",
             stations=_where(first, [best])[0],
-            minutes=wording.minutes(first.outcomes.response[best]),
+            minutes=minutes,
         )
     ]
     if (at := first.find(study.fleet)) is not None and np.isfinite(first.outcomes.response[at]):
@@ -44,7 +47,7 @@ def summary(session: Session, ranking: Ranking | GeneralRanking) -> None:
             )
         )
     ui.answer(" ".join(sentences))
-    remarks = [_("The worst is {stations}.", stations=_where(first, [worst])[0])]
+    remarks = [] if first.sampled else [_("The worst is {stations}.", stations=_where(first, [worst])[0])]
     if session.placement != study.fleet and (at := first.find(session.placement)) is not None:
         remarks.append(_("The one on the map is {rank}.", rank=ordinal(int(ranking.ranks[at]))))
     quickest = int(first.outcomes.response.argmin())
@@ -74,6 +77,7 @@ def summary(session: Session, ranking: Ranking | GeneralRanking) -> None:
         )
         with st.container(horizontal=True, vertical_alignment="center"):
             ui.alert(text, "info")
+            navigation.link("recommend", _("See the recommendations"))
             if first.space.size <= results.MOST_RANKED:
                 st.button(
                     _("Rank them all"),

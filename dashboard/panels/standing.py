@@ -1,5 +1,6 @@
 """Beside the map: the placement's rank, and where it lies in the concentration analysis."""
 
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -38,6 +39,9 @@ def show(session: Session, headline: Any, method: Method) -> None:
         remarks.append(_("Today's placement is {rank}.", rank=ordinal(today.rank)))
     if ranking.method != method:
         remarks.append(_("The ranking has its own figures. {method}", method=wording.method_sentence(ranking.method)))
+    if position.estimated_rank == 1:  # leading a sample does not make it the best of all
+        remarks.append(_("None in the random sample ranks higher, but others may: see Recommend."))
+        position = replace(position, estimated_rank=None)
     remarks += wording.rank_remarks(position, ranking.space.size)
     if any(
         u.service_minutes != session.placement.mean_service_minutes(u.type)
