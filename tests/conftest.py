@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 
@@ -5,6 +7,8 @@ import pytest
 def own_folders(tmp_path_factory):
     """No test, and no process that one starts, reads or writes the user's results or workspace."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("AMBUPLAN_CACHE", str(tmp_path_factory.mktemp("cache")))
+        # Parallel workers share a cache, so that a sample is ranked once.
+        base = tmp_path_factory.getbasetemp()
+        patch.setenv("AMBUPLAN_CACHE", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"))
         patch.setenv("AMBUPLAN_WORKSPACE", str(tmp_path_factory.mktemp("workspace")))
         yield
