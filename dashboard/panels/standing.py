@@ -40,7 +40,7 @@ def show(session: Session, headline: Any, method: Method) -> None:
     if ranking.method != method:
         remarks.append(_("The ranking has its own figures. {method}", method=wording.method_sentence(ranking.method)))
     if position.estimated_rank == 1:  # leading a sample does not make it the best of all
-        remarks.append(_("None in the random sample ranks higher, but others may: see Recommend."))
+        remarks.append(_("It leads the placements drawn at random, but better ones may exist: see Recommend."))
         position = replace(position, estimated_rank=None)
     remarks += wording.rank_remarks(position, ranking.space.size)
     if any(
