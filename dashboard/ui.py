@@ -55,7 +55,7 @@ def method_note(method: Method, caveats: Sequence[str] = ()) -> None:
 
 
 def heading(text: str, help: str | None = None) -> None:
-    st.subheader(md(text), anchor=False, help=help and md(help))
+    st.header(md(text), anchor=False, help=help and md(help))
 
 
 def alert(text: str, kind: str = "error") -> None:

@@ -31,7 +31,7 @@ def show() -> None:
         found = ui.awaited(results.all_scenarios_job(session), "scenarios", _("Ranking in each scenario…"))
         ranking = ranking_settings.general_ranking(found) if found else None
     else:
-        ranking = ui.awaited(results.ranking_job(session), "ranking", _("Ranking all placements…"))
+        ranking = ui.awaited(results.ranking_job(session), "ranking", _("Ranking the placements…"))
     if ranking:
         ranking_list.summary(session, ranking)
         chosen = ranking_list.show(session, ranking)

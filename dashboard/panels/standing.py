@@ -19,7 +19,7 @@ def show(session: Session, headline: Any, method: Method) -> None:
     """The rank goes into the container `headline`, and the rest here."""
     position = ranking = None
     with st.container(key="standing", gap="xsmall"), ui.refusals():
-        ranking = ui.awaited(results.ranking_job(session), "ranking", _("Ranking all placements…"))
+        ranking = ui.awaited(results.ranking_job(session), "ranking", _("Ranking the placements…"))
         position = ranking and ranking.position(session.placement)
     help = ui.md(glossary.meaning("rank", "index"))
     if not (ranking and position):
@@ -39,7 +39,7 @@ def show(session: Session, headline: Any, method: Method) -> None:
         remarks.append(_("Today's placement is {rank}.", rank=ordinal(today.rank)))
     if ranking.method != method:
         remarks.append(_("The ranking has its own figures. {method}", method=wording.method_sentence(ranking.method)))
-    if position.estimated_rank == 1:  # leading a sample does not make it the best of all
+    if ranking.sampled and position.rank == 1:  # leading a sample does not make it the best of all
         remarks.append(_("It leads the placements drawn at random, but better ones may exist: see Recommend."))
         position = replace(position, estimated_rank=None)
     remarks += wording.rank_remarks(position, ranking.space.size)

@@ -114,7 +114,9 @@ class Ranking:
             ahead = first + int((tied < own.response.round(RESPONSE_DECIMALS)).sum())
         else:
             ahead = int(self.ranks[at]) - 1
-        estimate = 1 + (ahead - int((self.ranks[self.uniform :] <= ahead).sum())) * self.space.size // self.uniform
+        # n random placements cut the rest into n + 1 stretches, so leading them all is not being the first.
+        drawn_ahead = ahead - int((self.ranks[self.uniform :] <= ahead).sum())
+        estimate = 1 + (2 * drawn_ahead + 1) * self.space.size // (2 * self.uniform + 2)
         return Position(
             rank=ahead + 1,
             of=len(self) + (at is None),

@@ -110,6 +110,8 @@ def test_a_sample_holds_today_and_estimates_its_true_rank():
     assert (sample.sampled, whole.sampled, position.in_set) == (True, False, True)
     assert concentration(sample).placements == 2000
     assert position.estimated_rank == pytest.approx(whole.position(study.fleet).rank, abs=0.05 * space.size)
+    few = rank(space, index=BALANCED, limit=20)
+    assert few.position(few.placement(1)).estimated_rank > space.size / 100
 
 
 def test_an_impossible_least_share_names_one_that_works():
