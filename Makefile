@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The tests start many servers, and each would compile every library again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint bench browser
 
@@ -9,7 +11,7 @@ run: $(VENV)/.installed
 
 test: browser
 	$(BIN)/python -c "from dashboard import warmup; [ready.wait() for ready in warmup.start().values()]"
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not slow" $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

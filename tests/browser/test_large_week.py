@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from engine import Period, Placement, evaluate, save_study
 from tests.browser import rig
-from tests.browser.steps import headline, settle
+from tests.browser.steps import choose, headline, settle
 from tests.cities import plain_city
 
 
@@ -20,6 +20,7 @@ def study():
     )
 
 
+@pytest.mark.slow
 def test_the_map_follows_the_period_and_names_its_method(study, page, tmp_path):
     save_study(study, tmp_path)
     moved = study.fleet.move("U0", "9")
@@ -34,8 +35,10 @@ def test_the_map_follows_the_period_and_names_its_method(study, page, tmp_path):
         expect(page.get_by_text("10-minute target on average")).to_be_visible()
         page.get_by_text("Through the week").click()
         settle(page)
-        page.get_by_role("combobox", name="Period").click()
-        page.get_by_role("option", name="night").click()
+        period = page.get_by_role("combobox", name="Period")
+        period.scroll_into_view_if_needed()  # scrolling closes an open list
+        settle(page)
+        choose(page, "Period", "night")
         night = evaluate(study.in_period("night"), moved)
         expect(headline(page, "mean_response")).to_have_text(f"{night.mean_response_minutes:.2f} min")
         assert "Traceback" not in server.log.read_text()

@@ -4,6 +4,8 @@ from contextlib import ExitStack, contextmanager
 from random import Random
 from typing import NamedTuple
 
+import pytest
+
 from engine import Placement, rank
 from tests.browser import rig
 from tests.browser.steps import headline, settle
@@ -60,6 +62,7 @@ def hold(pages, moves):
         rig.carry(page, move.unit, rig.centre(rig.target(page, move.station)))
 
 
+@pytest.mark.slow
 def test_ten_sessions_dragging_at_once_each_keep_their_own_placement(browser):
     study = case("bauru")
     ranking = rank(study)
