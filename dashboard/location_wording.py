@@ -29,7 +29,11 @@ def objective_text(measure: str, objective: float) -> str:
 def status_text(location: Location) -> str:
     if location.status == "infeasible":
         text = _("No solution. {reason}", reason=location.reason)
-        return f"{text} {_('The figures below are for those settings.')}" if location.nearest and location.nearest.solutions else text
+        return (
+            f"{text} {_('The figures below are for those settings.')}"
+            if location.nearest and location.nearest.solutions
+            else text
+        )
     if location.objective is None:
         return location.reason
     aim, figure = model_labels()[location.settings.model][1], objective_text(location.measure, location.objective)

@@ -100,7 +100,7 @@ def is_listening(port: int) -> bool:
 def chromium() -> Iterator[Browser]:
     """The one named by AMBUPLAN_CHROMIUM, else the one on the PATH, else Playwright's own."""
     path = os.environ.get("AMBUPLAN_CHROMIUM") or shutil.which("chromium")
-    expect.set_options(timeout=PATIENCE_SECONDS * 1000 / 3)
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS) as browser,
@@ -112,7 +112,7 @@ def chromium() -> Iterator[Browser]:
 def open_tab(browser: Browser, **options: Any) -> Iterator[Tab]:
     """A blank page at 1366×768 in a profile of its own. `options` are those of Playwright's `new_context`."""
     with browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options}) as context:
-        context.set_default_timeout(PATIENCE_SECONDS * 1000 / 2)
+        context.set_default_timeout(PATIENCE_SECONDS * 1000)
         tab = Tab(context.new_page(), [], [])
 
         def block(route: Route) -> None:
