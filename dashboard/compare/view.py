@@ -1,7 +1,6 @@
 """A comparison on the page."""
 
-from collections.abc import Callable
-from contextvars import copy_context
+from functools import partial
 
 import streamlit as st
 
@@ -76,14 +75,18 @@ def _ranks(session: Session, docket: Docket) -> Ranks | None:
 
 
 def _downloads(docket: Docket, chosen: Entry | None, ranks: Ranks | None) -> None:
-    def later(build: Callable[[Docket, Entry | None, Ranks | None], bytes]) -> Callable[[], bytes]:
-        context = copy_context()  # a download is built in another thread, and must keep the language
-        return lambda: context.copy().run(build, docket, chosen, ranks)
-
     name = _("{study} report", study=docket.study.name)
     about = _("One file that opens in any browser without a network. Print it, or save it as PDF, on A4.")
-    ui.download(_("Download the report"), later(report_html), name, ".html", type="primary", help=about)
-    ui.download(_("Download the workbook"), later(report_workbook), name, ".xlsx", help=_("Every table, for Excel."))
+    ui.download(
+        _("Download the report"), partial(report_html, docket, chosen, ranks), name, ".html", type="primary", help=about
+    )
+    ui.download(
+        _("Download the workbook"),
+        partial(report_workbook, docket, chosen, ranks),
+        name,
+        ".xlsx",
+        help=_("Every table, for Excel."),
+    )
     if ranks is None:
         ui.note(_("The ranks are left out until they are ready."))
 

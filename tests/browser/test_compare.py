@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from dashboard.workspace import Plan, Workspace
 from engine import Scenario, evaluate
 from tests.browser import rig
-from tests.browser.steps import downloaded, open_map, open_page
+from tests.browser.steps import click, downloaded, open_map, open_page
 from tests.cities import case
 
 
@@ -26,6 +26,10 @@ def test_plans_are_compared_and_the_report_opens_offline_and_prints_on_a4(tab, t
         expect(page.get_by_test_id("stDeckGlJsonChart")).to_have_count(2)
         report = shutil.copy(downloaded(page, "Download the report"), tmp_path / "report.html")
         assert downloaded(page, "Download the workbook").read_bytes().startswith(b"PK")
+        click(page, "Português")
+        portuguese = downloaded(page, "Baixar o relatório").read_text(encoding="utf-8")
+        assert "a resposta média cai de 10,59 min" in portuguese
+        assert 'lang="pt-BR"' in portuguese
         assert "Traceback" not in server.log.read_text()
     requests = []
     page.goto("about:blank")
