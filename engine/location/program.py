@@ -79,7 +79,8 @@ class Program:
             self._add_kind(kind)
             self.require(self.count(kind, range(len(sites.stations))) == total)
         for station in np.flatnonzero(self.most.sum(axis=0) > sites.room):
-            self.require(pulp.lpSum(self.count(kind, [station]) for kind in range(len(self.x))) <= sites.room[station])
+            room = int(sites.room[station])  # PuLP 4 takes no NumPy integers
+            self.require(pulp.lpSum(self.count(kind, [station]) for kind in range(len(self.x))) <= room)
 
     def open_stations(self) -> None:
         """Any number of stations, each with one unit."""

@@ -182,3 +182,11 @@ def test_wrong_settings_are_refused_by_name():
         Settings("malp", reliability=88)
     with pytest.raises(InputError, match="both advanced and basic"):
         locate(replace(case("bauru"), fleet=Placement([Unit("1", "BLS", "1", 50)])), Settings("fleet"))
+
+
+def test_fleet_keeps_to_its_number_of_bases():
+    study, settings = case("duque_de_caxias"), Settings("fleet", bases=7, forbidden=("01",))
+    limited = locate(study, settings)
+    assert len({unit.station for unit in limited.placement}) == 7
+    assert limited.objective <= locate(study, replace(settings, bases=None)).objective
+    assert locate(study, replace(settings, bases=3)).nearest.settings.bases == 7
