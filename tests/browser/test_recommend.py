@@ -15,6 +15,7 @@ def server():
         assert "Traceback" not in running.log.read_text()
 
 
+@pytest.mark.slow
 def test_hints_and_recommendations_are_the_engines(server, page):
     study = case("duque_de_caxias")
     open_map(page, server.url)
