@@ -9,7 +9,7 @@ from dashboard.cli.options import forbid_option, json_option, pin_option, study_
 from dashboard.cli.output import print_json, print_placement, print_table, progress_line
 from dashboard.location_wording import objective_text, status_text
 from engine import LocationSettings, Study
-from engine.location.models.dsm import feasibility_table, outer_standard
+from engine.location.models.dsm import feasibility_table, outer_standard, standards_near
 from engine.location.settings import MODEL_NAMES
 from engine.location.sites import Sites
 from engine.location.stages import DEFAULT_COUNT
@@ -62,10 +62,7 @@ def locate(
         rows = []
         if feasibility:
             sites = Sites(study, settings)
-            near = [
-                [time + step for step in (-2, 0, 2) if time + step > 0]
-                for time in (sites.standard, outer_standard(sites))
-            ]
+            near = [standards_near(time) for time in (sites.standard, outer_standard(sites))]
             rows = feasibility_table(study, settings, near[0], near[1], progress)
     candidates = stages.candidates if stages else ()
     if as_json:

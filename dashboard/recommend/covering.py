@@ -17,7 +17,7 @@ from dashboard.session import Session
 from engine import LocationSettings, Placement
 from engine.hypercube import Method, choose_method
 from engine.location import TwoStages
-from engine.location.models.dsm import feasibility_table
+from engine.location.models.dsm import feasibility_table, standards_near
 from engine.location.sites import Sites
 from engine.location.stages import DEFAULT_COUNT, SECONDS_EXACT
 from engine.messages import _, number
@@ -239,7 +239,7 @@ def _feasibility(session: Session, settings: LocationSettings) -> None:
         _("Which double standards can be met"), _("Every atom within r2, and a share α within r1, in every period.")
     )
     study, inner, outer = session.stored, settings.standard or 0, settings.outer_standard or 0
-    inners, outers = ([time + step for step in (-2, 0, 2) if time + step > 0] for time in (inner, outer))
+    inners, outers = (standards_near(time) for time in (inner, outer))
     job = JOBS.want(
         session,
         "feasibility",

@@ -12,7 +12,7 @@ from engine.messages import _
 MOST_MOVES_LISTED = 12
 
 
-def show(session: Session, name: str, result: Evaluation, key: str, with_figures: bool = True) -> None:
+def show(session: Session, name: str, result: Evaluation, key: str) -> None:
     study, placement = result.study, result.placement
     moves = moves_between(study.fleet, placement)
     left, right = st.columns(2, gap="large")
@@ -31,9 +31,8 @@ def show(session: Session, name: str, result: Evaluation, key: str, with_figures
             st.button(
                 _("Save as a plan"), key=f"{key}_save", on_click=ui.guarded(session.save_proposal, name, placement)
             )
-        if with_figures:
-            today = results.today(study, result.scenario, result.method)
-            ui.table(comparison.side_by_side(today, {_("Proposed"): result}), alt=_("The proposal beside today"))
+        today = results.today(study, result.scenario, result.method)
+        ui.table(comparison.side_by_side(today, {_("Proposed"): result}), alt=_("The proposal beside today"))
         ui.method_note(result.method, result.caveats)
     with right:
         decks.show(decks.move_layers(study, placement, moves), study, _("Map of the moves from today"))

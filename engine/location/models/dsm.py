@@ -84,6 +84,11 @@ def explain(sites: Sites) -> NoSolution:
     return NoSolution(reason, outer_standard=float(times[low]))
 
 
+def standards_near(minutes: float) -> list[float]:
+    """The standards to put in a feasibility table around this one."""
+    return [minutes + step for step in (-2, 0, 2) if minutes + step > 0]
+
+
 def feasibility_table(
     study: Study,
     settings: LocationSettings,
