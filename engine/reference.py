@@ -5,9 +5,11 @@ also holds the best that a search finds for each goal, and placements all the wa
 """
 
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial, update_wrapper
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,8 +21,10 @@ from engine.location.searcher import SEARCH_SECONDS
 from engine.progress import Progress, in_turn
 from engine.ranking import ranking, scenarios
 from engine.ranking.ranking import Sample, ranking_solver
-from engine.ranking.space import Space
+from engine.ranking.space import Space, in_order
 from engine.study import Study
+
+Ranked = TypeVar("Ranked")
 
 # Each search starts from the best response, which is near the others' best.
 GOALS: dict[GoalName, float] = {
@@ -46,8 +50,13 @@ def reference_rows(sample: Sample, progress: Progress) -> Ints:
     return rows
 
 
-rank = update_wrapper(partial(ranking.rank, further=reference_rows), ranking.rank)
-rank_scenarios = update_wrapper(partial(scenarios.rank_scenarios, further=reference_rows), scenarios.rank_scenarios)
+def _with_reference_set(function: Callable[..., Ranked]) -> Callable[..., Ranked]:
+    public = update_wrapper(partial(function, further=reference_rows), function)
+    del public.__wrapped__  # or its signature would show the function's own default
+    return public
+
+
+rank, rank_scenarios = _with_reference_set(ranking.rank), _with_reference_set(scenarios.rank_scenarios)
 
 
 def _sets_made(_study: Study) -> dict[Sample, Ints]:
@@ -63,7 +72,8 @@ def _start(sample: Sample) -> Ints:
 def _best_rows(sample: Sample, progress: Progress) -> list[Ints]:
     space, found = sample.space, list[Ints]()
     seconds = (
-        min(sample.size / 2, MOST_SEARCHED) * ranking_solver(space, sample.scenario, 1, sample.method).seconds_each
+        min(max(sample.size, sample.further) / 2, MOST_SEARCHED)
+        * ranking_solver(space, sample.scenario, 1, sample.method).seconds_each
     )
     goals = [name for name in GOALS if name != "priority" or len(space.study.priorities) > 1]
     for name, step in in_turn(goals, progress):
@@ -97,7 +107,7 @@ def _graded(sample: Sample, best: list[Ints]) -> Ints:
             _between(space, *pairs[turn % len(pairs)], rng),
             _shaken(goal, near, rng),
         ]
-    rows = space.in_order(np.array(drawn))
+    rows = in_order(np.array(drawn), space.type_slices.values())
     rows = rows[(space.counts(rows) <= space.room).all(axis=1)]
     return rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])[: max(sample.further, len(best))]]
 

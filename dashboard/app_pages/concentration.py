@@ -13,5 +13,6 @@ def show() -> None:
         return
     with top:
         settings.show(session)
-    if general := settings.general_ranking(session):
-        concentration.show(session, general)
+    general, is_whole = settings.general_ranking(session)
+    if general:
+        concentration.show(session, general, is_whole)

@@ -24,7 +24,10 @@ def show() -> None:
         )
         scenario.show(session)
         settings.show(session)
-    if ranking := settings.general_ranking(session) if all_scenarios else meanwhile.ranking(session)[0]:
+    general, is_whole = settings.general_ranking(session) if all_scenarios else (None, False)
+    if all_scenarios and not is_whole:
+        ui.note(_("Until all the scenarios are ranked, this is the ranking in one."))
+    if ranking := general if is_whole else meanwhile.ranking(session)[0]:
         listing.summary(session, ranking)
         chosen = listing.show(session, ranking)
         explanation.show(session, ranking, chosen)

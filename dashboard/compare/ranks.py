@@ -4,9 +4,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from dashboard.compare.plans import ComparedPlans
-from dashboard.state import results
+from dashboard.state import rankings
 from dashboard.state.jobs import JOBS, Job
-from dashboard.state.results import AllScenarios
+from dashboard.state.rankings import AllScenarios
 from dashboard.state.session import Session
 from engine import OverloadError, Position, Ranking, Scenario
 from engine.progress import in_turn
@@ -26,13 +26,13 @@ class Ranks:
 
 def ranks_job(session: Session, compared: ComparedPlans) -> Job[Ranks]:
     placements = tuple(result.placement for _name, result in compared.results)
-    spaces = [results.ranked_space(session, placement) for placement in placements]
-    orders = {space: results.scenario_orders(session, space) for space in spaces}
+    spaces = [rankings.ranked_space(session, placement) for placement in placements]
+    orders = {space: rankings.scenario_orders(session, space) for space in spaces}
     if len({own[0].method for own in orders.values()}) > 1:
-        orders = {space: results.scenario_orders(session, space, "approximate") for space in orders}
+        orders = {space: rankings.scenario_orders(session, space, "approximate") for space in orders}
 
     def work(job: Job[Ranks]) -> Ranks:
-        found = {space: results.rank_in_scenarios(orders[space], step) for space, step in in_turn(orders, job.report)}
+        found = {space: rankings.rank_in_scenarios(orders[space], step) for space, step in in_turn(orders, job.report)}
         positions: dict[Scenario, list[Position | None]] = {
             order.scenario: [None] * len(spaces) for order in orders[spaces[0]]
         }

@@ -12,6 +12,7 @@ from dashboard.state.session import Session
 from dashboard.text import comparison, glossary
 from dashboard.widgets import decks, navigation, ui
 from dashboard.widgets.colours import Scale
+from dashboard.widgets.move_map import move_layers
 from engine.measures import COMPARED
 from engine.messages import _
 
@@ -112,7 +113,7 @@ def _plan(compared: ComparedPlans, entry: Entry, scale: Scale) -> None:
     study = compared.study
     ui.heading(entry.name)
     ui.say(" ".join([sentences.effort(entry), *sentences.winners_and_losers(entry)]))
-    layers = decks.move_layers(study, entry.result.placement, entry.moves)
+    layers = move_layers(study, entry.result.placement, entry.moves)
     if entry.changes:
         minutes = entry.changes.minutes.tolist()
         layers[0] = decks.atoms_layer(

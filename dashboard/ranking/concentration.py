@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import pandas as pd
+import pydeck
 import streamlit as st
 
 import engine
@@ -10,6 +11,7 @@ from dashboard.ranking.charts import agreement, main_effects
 from dashboard.state.session import Session
 from dashboard.text import glossary, wording
 from dashboard.widgets import decks, plots, ui
+from dashboard.widgets.colours import DIVERGING, NO_VALUE, Scale, to_rgb
 from engine import AmbuplanError, Concentration, GeneralRanking, Ranking, Study
 from engine.files import csv_bytes
 from engine.messages import _, number
@@ -17,16 +19,20 @@ from engine.ranking import Correlation, scenario_agreement, spread_of
 from engine.ranking.scenarios import first_of
 
 MOST_ROWS_UNSCROLLED = 40
+FEW_STATIONS = 30  # more get smaller dots
+RHO_SCALE = Scale(-0.6, 0.6, DIVERGING, "+.1f")
 
 
-def show(session: Session, general: GeneralRanking) -> None:
+def show(session: Session, general: GeneralRanking, is_whole: bool) -> None:
     study, first = session.study, general.rankings[0]
     rankings: dict[str, Ranking | GeneralRanking] = {
         wording.scenario_label(study, each.scenario).capitalize(): each for each in general.rankings
     }
-    rankings[_("All scenarios together")] = general
+    scenarios = list(rankings)
+    if is_whole:
+        rankings[_("All scenarios together")] = general
     labels = dict(enumerate(rankings))
-    key = f"concentration_scenario_{hash(tuple(each.scenario for each in general.rankings))}"
+    key = f"concentration_scenario_{hash(first.scenario)}"
     label = labels[ui.choice(_("Scenario"), key, labels, width=340, label_visibility="collapsed")]
     analysis = engine.concentration(rankings[label])
     ui.answer(f"{wording.concentration_sentence(analysis.overall)} {_stations_sentence(study, analysis)}")
@@ -37,10 +43,10 @@ def show(session: Session, general: GeneralRanking) -> None:
         _main_effects(session, rankings[label], analysis)
     with right:
         ui.heading(_("Which stations matter"), glossary.meaning("rho"))
-        decks.show(decks.concentration_layers(study, analysis), study, _("Map of the stations' correlations with rank"))
-        decks.legend(decks.RHO_SCALE, _("More here: better rank"), _("worse rank. Small dots are not significant."))
+        decks.show(_layers(study, analysis), study, _("Map of the stations' correlations with rank"))
+        decks.legend(RHO_SCALE, _("More here: better rank"), _("worse rank. Small dots are not significant."))
     _table(study, {name: engine.concentration(ranking) for name, ranking in rankings.items()}, label)
-    _agreement(list(rankings)[:-1], general)
+    _agreement(scenarios, general)
     ui.method_note(first.method)
 
 
@@ -76,6 +82,22 @@ def _main_effects(session: Session, ranking: Ranking | GeneralRanking, analysis:
             high=analysis.effects[-1].spread,
         )
     )
+
+
+def _layers(study: Study, analysis: Concentration) -> list[pydeck.Layer]:
+    radius = 12.0 if len(analysis.stations) <= FEW_STATIONS else 8.0
+    dots = {
+        station: (to_rgb(NO_VALUE), radius / 2, _("never varies"))
+        if link.rho is None
+        else (
+            RHO_SCALE.rgb(link.rho),
+            radius if link.stars else radius / 2,
+            _("ρ = {rho:+.2f}{stars}", rho=link.rho, stars=link.stars),
+        )
+        for station, link in analysis.stations.items()
+    }
+    strongest = sorted(dots, key=lambda station: -abs(analysis.stations[station].rho or 0))
+    return [decks.atoms_layer(study), *decks.stations_layers(study, dots, strongest)]
 
 
 def _table(study: Study, analyses: dict[str, Concentration], chosen: str) -> None:
@@ -131,7 +153,7 @@ def _agreement(labels: list[str], general: GeneralRanking) -> None:
 
 def _fill(link: Correlation) -> str:
     """The map's colour, pale enough for dark text."""
-    red, green, blue = decks.RHO_SCALE.rgb(link.rho or 0)
+    red, green, blue = RHO_SCALE.rgb(link.rho or 0)
     return f"rgba({red}, {green}, {blue}, 0.7)"
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.ranking import moves
-from dashboard.state import results
+from dashboard.state import rankings
 from dashboard.state.session import Session
 from dashboard.text import comparison, glossary, wording
 from dashboard.widgets import navigation, ui
@@ -83,7 +83,7 @@ def summary(session: Session, ranking: Ranking | GeneralRanking) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             ui.alert(text, "info")
             navigation.link("recommend", _("See the recommendations"))
-            if first.space.size <= results.MOST_RANKED:
+            if first.space.size <= rankings.MOST_RANKED:
                 st.button(
                     _("Rank them all"),
                     on_click=lambda: setattr(session, "ranking", replace(session.ranking, everything=True)),

@@ -7,6 +7,7 @@ import streamlit as st
 from dashboard.text.comparison import move_sentence
 from dashboard.widgets import decks, ui
 from dashboard.widgets.labels import station_names
+from dashboard.widgets.move_map import move_layers
 from engine import Placement, Study
 from engine.geography.posts import with_posts
 from engine.location import Move, moves_between
@@ -35,7 +36,7 @@ def show(study: Study, placement: Placement, rank: int) -> None:
         if moves
         else _("{rank}: today's placement", rank=place)
     )
-    layers = decks.move_layers(study, placement, moves, decks.SMALL)
+    layers = move_layers(study, placement, moves, decks.SMALL)
     decks.show(layers, study, _("Map of the moves from today"), size=decks.SMALL)
     with st.container(height=LIST_HEIGHT if len(moves) > MOST_UNSCROLLED else "content", border=False):
         ui.note("\n".join(move_sentence(study, move) for move in moves))

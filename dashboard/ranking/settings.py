@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.state import results
+from dashboard.state import rankings
 from dashboard.state.session import Session
 from dashboard.text import wording
 from dashboard.widgets import meanwhile, ui
@@ -85,12 +85,14 @@ def show(session: Session) -> None:
             share(_("Least share of the busiest crew (%)"), "workload_floor", floor_help)
 
 
-def general_ranking(session: Session) -> GeneralRanking | None:
-    """The best so far, with a warning if it lacks some scenarios."""
-    found = meanwhile.awaited(results.all_scenarios_job(session), "scenarios", _("Ranking in each scenario…"))[0]
+def general_ranking(session: Session) -> tuple[GeneralRanking | None, bool]:
+    """That of the scenarios done so far, and whether they are all. It warns of any that are left out."""
+    found, is_whole = meanwhile.awaited(
+        rankings.all_scenarios_job(session), "scenarios", _("Ranking in each scenario…")
+    )
     if found and found.left_out:
         labels = "; ".join(wording.scenario_label(session.study, scenario) for scenario in found.left_out)
         ui.alert(
             _("Left out, because no placement could keep up with the calls: {scenarios}.", scenarios=labels), "warning"
         )
-    return found.general if found else None
+    return found.general if found else None, is_whole

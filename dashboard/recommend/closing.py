@@ -18,7 +18,7 @@ def show(session: Session) -> None:
     left, right = st.columns([45, 55], gap="medium")
     with left:
         if len({unit.station for unit in study.fleet}) < len(study.stations):
-            in_use = ui.remembered(st.toggle, _("Move only to stations in use"), "closing_in_use", False)
+            in_use = ui.remembered(st.toggle, _("Move only to stations in use"), "closing_in_use", True)
         case = study, aims.settings_of(session), session.scenario
         found, is_final = meanwhile.computed(
             _("Trying each station…"),

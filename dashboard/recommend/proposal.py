@@ -9,6 +9,7 @@ from dashboard.state import results
 from dashboard.state.session import Session
 from dashboard.text import comparison
 from dashboard.widgets import decks, navigation, ui
+from dashboard.widgets.move_map import move_layers
 from engine import Evaluation, Goal, Placement, Study
 from engine.location import Move, moves_between
 from engine.messages import _
@@ -26,7 +27,7 @@ def show(session: Session, name: str, result: Evaluation, key: str) -> None:
         buttons(session, name, placement, key)
         figures(result)
     with right:
-        decks.show(decks.move_layers(study, placement, moves), study, _("Map of the moves from today"))
+        decks.show(move_layers(study, placement, moves), study, _("Map of the moves from today"))
 
 
 def trade_off(goal: Goal, result: Evaluation) -> None:

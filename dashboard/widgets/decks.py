@@ -1,39 +1,32 @@
 """The read-only maps. They need no network: the atoms are their own background."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from html import escape
-from math import cos, log2, radians, sqrt
+from math import cos, log2, radians
 from typing import Any
 
 import pydeck
 import streamlit as st
 from pydeck.types import String
 
-from dashboard.text.comparison import move_sentence
 from dashboard.text.wording import credit_sentences
-from dashboard.widgets.colours import DIVERGING, NO_VALUE, Rgb, Scale, to_rgb, type_styles
-from dashboard.widgets.curves import arrow, bowed
+from dashboard.widgets.colours import Rgb, Scale
 from dashboard.widgets.labels import FONT_PX, LINE_PX, Dot, placed_labels, station_names
 from dashboard.widgets.ui import md
-from engine import Concentration, Evaluation, Placement, Study
+from engine import Study
 from engine.geography import map_layout
-from engine.location import Move
 from engine.messages import _
 from engine.study import Streets
 
 HEIGHT = 460
-FEW_STATIONS = 30
 ZOOM_BUTTONS_PX = 70
 NAME_PX = FONT_PX + 1  # Source Sans is narrow
-MOST_LINES = 600
 MOST_STREET_POINTS = 8_000
 INK = (28, 37, 48)
 # pydeck asks a tile host for its style unless it is given one.
 NO_BASE_MAP = 'data:application/json,{"version":8,"sources":{},"layers":[]}'
-RHO_SCALE = Scale(-0.6, 0.6, DIVERGING, "+.1f")
 
 
 Point = tuple[float, float]
@@ -206,84 +199,6 @@ def paths_layer(rows: list[dict[str, Any]]) -> pydeck.Layer:
 def along(rows: list[dict[str, Any]]) -> list[tuple[Point, float]]:
     """Discs on the paths of a `paths_layer`, for names to keep clear of."""
     return [(point, 1.0) for row in rows for point in row["path"]]
-
-
-def dispatch_layers(result: Evaluation, only_unit: str | None = None) -> list[pydeck.Layer]:
-    study, layout = result.study, map_layout(result.study)
-    styles = type_styles(study, result.placement.types)
-    shares: defaultdict[tuple[str, str], Any] = defaultdict(float)
-    units: defaultdict[str, list[str]] = defaultdict(list)
-    for unit, row in zip(result.placement, result.dispatch_shares, strict=True):
-        if only_unit in (None, unit.id):
-            shares[unit.type, unit.station] += row
-            units[unit.station].append(unit.id)
-    flows = [
-        (share, *group, atom)
-        for group, row in shares.items()
-        for atom, share in zip(study.atoms, row.tolist(), strict=True)
-    ]
-    flows.sort(key=lambda flow: -flow[0])
-    types = list(styles)
-    lines = [
-        {
-            "path": bowed(
-                layout.station_points[station], layout.atom_points[atom.id], 0.08 + 0.06 * types.index(unit_type)
-            ),
-            "colour": [*styles[unit_type].rgb, 150],
-            "width": max(14 * sqrt(share / flows[0][0]) - 1, 0.5),
-            "tip": plain(
-                _(
-                    "{type} from {station} to {atom}: {share:.1%} of all calls",
-                    type=unit_type,
-                    station=study.station_labels[station],
-                    atom=study.atom_labels[atom.id],
-                    share=share,
-                )
-            ),
-        }
-        for share, unit_type, station, atom in flows[:MOST_LINES]
-        if share > 0.01 * flows[0][0]
-    ]
-    dots = {station: ((255, 255, 255), 7.0, ", ".join(ids)) for station, ids in units.items()}
-    return [atoms_layer(study), paths_layer(lines), *stations_layers(study, dots)]
-
-
-def move_layers(study: Study, placement: Placement, moves: Sequence[Move], size: Size = USUAL) -> list[pydeck.Layer]:
-    """An arrow for each move. Stations that lose all their units are hollow."""
-    layout, styles = map_layout(study), type_styles(study, placement.types)
-    rows = [
-        {"path": path, "colour": styles[move.type].rgb, "width": 3, "tip": plain(move_sentence(study, move))}
-        for move in moves
-        if move.origin and move.destination
-        for path in arrow(layout.station_points[move.origin], layout.station_points[move.destination], layout.bounds)
-    ]
-    dots = {move.origin: ((255, 255, 255), 5.0, _("none left")) for move in moves if move.origin}
-    for station in dict.fromkeys(unit.station for unit in placement):
-        units = [unit for unit in placement if unit.station == station]
-        dots[station] = (
-            styles[units[0].type].rgb,
-            5.0 + 1.5 * sqrt(len(units) - 1),
-            ", ".join(unit.id for unit in units),
-        )
-    named = [station for move in moves for station in (move.destination, move.origin)]
-    named += list(dots) if len(dots) <= 8 else []
-    return [atoms_layer(study), paths_layer(rows), *stations_layers(study, dots, named, size, along(rows))]
-
-
-def concentration_layers(study: Study, analysis: Concentration) -> list[pydeck.Layer]:
-    radius = 12.0 if len(analysis.stations) <= FEW_STATIONS else 8.0
-    dots = {
-        station: (to_rgb(NO_VALUE), radius / 2, _("never varies"))
-        if link.rho is None
-        else (
-            RHO_SCALE.rgb(link.rho),
-            radius if link.stars else radius / 2,
-            _("ρ = {rho:+.2f}{stars}", rho=link.rho, stars=link.stars),
-        )
-        for station, link in analysis.stations.items()
-    }
-    strongest = sorted(dots, key=lambda station: -abs(analysis.stations[station].rho or 0))
-    return [atoms_layer(study), *stations_layers(study, dots, strongest)]
 
 
 def plain(text: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from dashboard.state import results
+from dashboard.state import rankings
 from dashboard.state.jobs import JOBS, Job
 from dashboard.state.session import Session
 from dashboard.widgets import ui
@@ -31,8 +31,8 @@ def awaited(job: Job[Value], slot: str, label: str) -> tuple[Value | None, bool]
 
 def ranking(session: Session) -> tuple[Ranking | None, bool]:
     """First a small set, then the usual one, and in the end all placements if idle time allows."""
-    found, is_final = awaited(results.ranking_job(session), "ranking", _("Ranking the placements…"))
-    if found and is_final and (whole := results.idle_ranking_job(session)):
+    found, is_final = awaited(rankings.ranking_job(session), "ranking", _("Ranking the placements…"))
+    if found and is_final and (whole := rankings.idle_ranking_job(session)):
         if whole.running:
             redraw_when_done(whole)
         return whole.result or found, True

@@ -55,13 +55,15 @@ class _Known:
         self._rows: dict[int, Floats] = {}
 
     def yardstick(self, stations: Sequence[Station], atoms: Sequence[Atom], progress: Progress = silent) -> Floats:
-        from engine.geography.sphere import distance_km
+        from engine.geography.sphere import distance_km, station_points
         from engine.geography.streets import street_minutes
         from engine.geography.travel import estimate_travel
 
         study = self.study
         if study.streets:
-            return street_minutes(study.streets, [self._located(each, atoms) for each in stations], atoms, progress)
+            points = station_points(stations, [*atoms, *study.atoms]).tolist()  # a station's atom may not be asked for
+            located = [replace(each, lon=lon, lat=lat) for each, (lon, lat) in zip(stations, points, strict=True)]
+            return street_minutes(study.streets, located, atoms, progress)
         if (estimate := study.travel_estimate) and not estimate.places:
             with suppress(InputError):  # a table of distances needs no coordinates
                 everywhere = (*study.atoms, *(atom for atom in atoms if atom.id not in study.atom_index))
@@ -104,16 +106,6 @@ class _Known:
         if place.lat is not None and place.lon is not None and not self.layout.schematic:
             return place.lon, place.lat
         return drawn.get(place.id) or self.layout.atom_points[getattr(place, "atom", None) or place.id]
-
-    def _located(self, station: Station, atoms: Sequence[Atom]) -> Station:
-        """With coordinates, if it relies on an atom that is not among `atoms`."""
-        from engine.geography.sphere import atom_points
-
-        home = self.study.atom_index.get(station.atom or station.id)
-        if station.lat is not None or home is None or atoms is self.study.atoms:
-            return station
-        lon, lat = atom_points([self.study.atoms[home]])[0].tolist()
-        return replace(station, lat=lat, lon=lon)
 
 
 def _line(yardstick: Floats, minutes: Floats) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from engine.arrays import Bools
+from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.geography.layout import map_layout
 from engine.geography.new_times import new_times
@@ -14,8 +14,6 @@ from engine.geography.posts import find_post, post_on_map
 from engine.messages import _
 from engine.study import Atom, Station, Study, TravelEstimate
 from engine.study.editing import Origins, with_atoms, with_stations
-
-Places = Sequence[Atom] | Sequence[Station]
 
 
 def edit_atoms(study: Study, atoms: Sequence[Atom], origins: Origins) -> Study:
@@ -65,32 +63,27 @@ def build_station(study: Study, post_id: str, name: str = "") -> Study:
 
 def _rerouted(before: Study, study: Study, stations: Origins | None = None, atoms: Origins | None = None) -> Study:
     """Where all times are by street, a place that was moved gets those of its new position."""
+    from engine.geography.sphere import atom_points, station_points
     from engine.geography.travel import estimate_travel
 
     estimate = study.travel_estimate
     if not (study.streets and estimate and estimate.street_factor and not estimate.places):
         return study
-    moved = _moved(before, study, before.stations, study.stations, stations)[:, None]
-    moved = moved | _moved(before, study, before.atoms, study.atoms, atoms)
+    was, now = (station_points(each.stations, each.atoms) for each in (before, study))
+    moved = _moved(was, now, stations)[:, None] | _moved(atom_points(before.atoms), atom_points(study.atoms), atoms)
     minutes = study.travel_minutes.copy()
     if rows := np.flatnonzero(moved.any(axis=1)).tolist():
         minutes[rows] = estimate_travel(study.atoms, [study.stations[at] for at in rows], estimate, study.streets)
     return replace(study, travel_minutes=np.where(moved, minutes, study.travel_minutes))
 
 
-def _moved(before: Study, study: Study, old: Places, new: Places, origins: Origins | None) -> Bools:
+def _moved(old: Floats, new: Floats, origins: Origins | None) -> Bools:
     return np.array(
         [
-            origin is not None and _position(before, old[origin]) != _position(study, new[at])
+            origin is not None and not np.array_equal(old[origin], new[at], equal_nan=True)
             for at, origin in enumerate(range(len(new)) if origins is None else origins)
         ]
     )
-
-
-def _position(study: Study, place: Atom | Station) -> tuple[float | None, float | None]:
-    if isinstance(place, Station) and place.lat is None and (place.atom or place.id) in study.atom_index:
-        place = study.atoms[study.atom_index[place.atom or place.id]]
-    return place.lat, place.lon
 
 
 def _marked(study: Study, places: list[str]) -> Study:

@@ -16,7 +16,7 @@ from engine.geography.layout import map_layout
 from engine.geography.new_times import ON_THE_LINE_MINUTES, new_times, usual_error
 from engine.messages import _, language
 from engine.progress import Progress, silent
-from engine.study import Placement, Post, Study
+from engine.study import Placement, Post, Streets, Study
 from engine.study.editing import transformed, without_posts
 from engine.study.validation import placement_problems
 
@@ -60,7 +60,8 @@ def with_post_ids(study: Study, ids: Iterable[str], progress: Progress = silent)
     city = without_posts(study)
     if not (posts := [find_post(city, id_) for id_ in ids]):
         return study
-    _require_streets(city, posts)
+    if city.streets:
+        _require_near(city.streets, city, posts)
     times, real = new_times(city, posts, city.atoms, progress), len(city.stations)
     return transformed(
         study, travel=lambda minutes: np.vstack([minutes, times(minutes[:real])]), stations=(*study.stations, *posts)
@@ -128,19 +129,18 @@ def _with_posts(study: Study, ids: tuple[str, ...], _language: str) -> Study:
     return with_post_ids(study, ids)
 
 
-def _require_streets(study: Study, posts: list[Post]) -> None:
+def _require_near(streets: Streets, study: Study, posts: list[Post]) -> None:
     from engine.geography.streets.times import place_joins
 
-    if study.streets:
-        places, joins = place_joins(study.streets, [*study.atoms, *posts])
-        for place, served, metres in zip(places, joins.served, joins.metres, strict=True):
-            # An atom's own point may lie in the fields, but a chosen one that does is a slip of the hand.
-            if isinstance(place, Post) and (not served or (place.lat is not None and metres > MOST_METRES_OFF_STREET)):
-                sentence = _(
-                    "A trial post there would be {km:,.1f} km from the city's streets. Choose a point on them.",
-                    km=metres / 1000,
-                )
-                raise InputError(sentence)
+    places, joins = place_joins(streets, [*study.atoms, *posts])
+    for place, served, metres in zip(places, joins.served, joins.metres, strict=True):
+        # An atom's own point may lie in the fields, but a chosen one that does is a slip of the hand.
+        if isinstance(place, Post) and (not served or (place.lat is not None and metres > MOST_METRES_OFF_STREET)):
+            sentence = _(
+                "A trial post there would be {km:,.1f} km from the city's streets. Choose a point on them.",
+                km=metres / 1000,
+            )
+            raise InputError(sentence)
 
 
 def _has_a_word(label: str) -> bool:

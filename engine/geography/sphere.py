@@ -31,6 +31,15 @@ def atom_points(atoms: Sequence[Atom]) -> Floats:
     return points
 
 
+def station_points(stations: Sequence[Station], atoms: Sequence[Atom]) -> Floats:
+    """Each station's coordinates or, without them, its atom's point."""
+    points = given_points(stations)
+    if unknown := np.flatnonzero(np.isnan(points).any(axis=1)).tolist():
+        by_id, nowhere = {atom.id: atom for atom in atoms}, Atom("")
+        points[unknown] = atom_points([by_id.get(stations[at].atom or stations[at].id, nowhere) for at in unknown])
+    return points
+
+
 def centres(shapes: Shapes) -> Floats:
     """The centroid or, where that lies outside the shape, a point inside it."""
     points = shapely.centroid(shapes)

@@ -9,10 +9,10 @@ import numpy as np
 
 from engine.arrays import Floats, frozen
 from engine.errors import InputError
-from engine.geography.sphere import area_km2, atom_points, atom_shapes, distance_km, given_points, locate, spacing_km
+from engine.geography.sphere import area_km2, atom_points, atom_shapes, distance_km, locate, spacing_km, station_points
 from engine.messages import _, quoted
 from engine.progress import Progress, silent
-from engine.study import Atom, Station, Study, TravelEstimate
+from engine.study import Atom, Station, TravelEstimate
 from engine.study.streets import Streets
 
 
@@ -62,12 +62,6 @@ def minutes_between_points(streets: Streets, starts: Floats, ends: Floats) -> Fl
     return minutes
 
 
-def station_points(study: Study) -> Floats:
-    """A station without coordinates is at its atom's point."""
-    points = given_points(study.stations)
-    return np.where(np.isnan(points), atom_points(study.atoms)[study.home_atoms], points)
-
-
 @lru_cache(maxsize=4)
 def _found_for(*_city: Hashable) -> list[Floats]:
     """A place for the result, since caching the search itself would make its progress part of the key."""
@@ -82,7 +76,7 @@ def _straight_minutes(atoms: Sequence[Atom], stations: Sequence[Station], estima
     """
     if not all(isfinite(value) and value > 0 for value in (estimate.speed_kmh, estimate.detour)):
         raise InputError(_("The speed and the detour factor must be above 0, such as 35 km/h and 1.3."))
-    ends, starts = atom_points(atoms), given_points(stations)
+    ends, starts = atom_points(atoms), station_points(stations, atoms)
     if lost := [atom.id for atom, point in zip(atoms, ends, strict=True) if np.isnan(point).any()]:
         sentence = _(
             "Travel times cannot be estimated, since these atoms have no coordinates: {atoms}. "
@@ -92,8 +86,7 @@ def _straight_minutes(atoms: Sequence[Atom], stations: Sequence[Station], estima
         raise InputError(sentence)
     index = {atom.id: at for at, atom in enumerate(atoms)}
     homes = np.array([index.get(station.atom or station.id, -1) for station in stations], dtype=np.int64)
-    unknown = np.isnan(starts).any(axis=1)
-    if lost := [stations[at].id for at in np.flatnonzero(unknown & (homes < 0)).tolist()]:
+    if lost := [station.id for station, point in zip(stations, starts, strict=True) if np.isnan(point).any()]:
         sentence = _(
             "Travel times cannot be estimated, since these stations have no coordinates: {stations}. "
             "Give their latitude and longitude, or the atom that each lies in.",
@@ -102,7 +95,6 @@ def _straight_minutes(atoms: Sequence[Atom], stations: Sequence[Station], estima
         raise InputError(sentence)
     if not atoms:
         return np.zeros((len(stations), 0))
-    starts[unknown] = ends[homes[unknown]]
     if (homes < 0).any():
         homes[homes < 0] = locate(starts[homes < 0], atoms)[0]
     areas = area_km2(atom_shapes(atoms))

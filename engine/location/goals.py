@@ -26,7 +26,7 @@ from engine.ranking import IndexSettings
 from engine.ranking.benefit_of_doubt import benefit_of_the_doubt, pareto_front
 from engine.ranking.indexes import BalancedIndex, balanced_floors
 from engine.ranking.outcomes import Outcomes, outcomes_from
-from engine.ranking.ranking import INDEX_DECIMALS, RESPONSE_DECIMALS
+from engine.ranking.result import INDEX_DECIMALS, RESPONSE_DECIMALS
 from engine.study import Study
 
 GoalName = Literal["response", "priority", "p90", "priority_p90", "within_target", "on_time", "worst_atom", "balanced"]

@@ -16,6 +16,7 @@ from engine.location.moves import stationed
 from engine.ranking import placement_space
 from engine.ranking.counting import Ways
 from engine.ranking.outcomes import Outcomes, searched_outcomes
+from engine.ranking.space import in_order
 from engine.study import Placement, Scenario, Study, Unit, natural_order
 
 MOST_COUNTING_STEPS = 1e8
@@ -89,8 +90,7 @@ class SearchSpace:
         return searched_outcomes(self.solver, self.all_stations(rows), len(self.moved), goal.outcome)
 
     def tidy(self, rows: Ints) -> Ints:
-        apart = self._kind_of * len(self.stations)
-        return (np.sort(rows + apart, axis=1) - apart).astype(np.int16)
+        return in_order(rows, self.kinds)
 
     def moves(self, rows: Ints) -> Ints:
         """How many units must move from the origin."""

@@ -2,7 +2,8 @@
 
 from engine.ranking.concentration import Concentration, Correlation, concentration, scenario_agreement, spread_of
 from engine.ranking.indexes import IndexSettings, Weight
-from engine.ranking.ranking import DEFAULT_LIMIT, Position, Ranking, rank
+from engine.ranking.ranking import DEFAULT_LIMIT, rank
+from engine.ranking.result import Position, Ranking
 from engine.ranking.scenarios import GeneralRanking, rank_scenarios, standard_scenarios
 from engine.ranking.space import Space, placement_space
 from engine.ranking.table import ranking_pieces, ranking_table

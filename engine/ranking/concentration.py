@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.ranking.ranking import Ranking
+from engine.ranking.result import Ranking
 from engine.ranking.scenarios import GeneralRanking, first_of
 from engine.study import Placement
 

@@ -14,20 +14,18 @@ from engine.ranking.indexes import IndexSettings
 from engine.ranking.ranking import (
     DEFAULT_INDEX,
     DEFAULT_LIMIT,
-    MOST_FURTHER,
     Further,
-    Ranking,
-    best_first,
+    further_count,
     rank,
     ranking_solver,
-    ranks_from,
 )
+from engine.ranking.result import Ranking, best_first, ranks_from
 from engine.ranking.space import Space, placement_space
 from engine.study import AS_STORED, Scenario, Study
 
 DEMAND_FACTORS = (1.0, 1.25, 1.5)
 SECONDS_A_SAMPLE = 40.0
-SMALLEST_SAMPLE = 30
+ROUND_SIZES = [*range(10, 100, 10), *range(100, 1_000, 50), *range(1_000, DEFAULT_LIMIT + 1, 500)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +71,14 @@ def common_method(space: Space, scenarios: Sequence[Scenario], limit: int | None
 
 def quick_limit(space: Space, scenario: Scenario, method: Method, seconds: float = SECONDS_A_SAMPLE) -> int | None:
     """A `limit` with which a reference set takes about `seconds` of one core. None if all are ranked by then."""
-    affordable = seconds / ranking_solver(space, scenario, 1, method).seconds_each
-    # Beside the sample come the further placements, and a search of half as many to find them.
-    limit = min(max(affordable / 2.5, affordable - 1.5 * MOST_FURTHER, SMALLEST_SAMPLE), DEFAULT_LIMIT)
-    return None if space.size <= min(2.5 * limit, DEFAULT_LIMIT) else int(float(f"{limit:.2g}"))
+
+    def evaluations(drawn: int) -> float:
+        return drawn + 1.5 * further_count(drawn)  # the search takes half as many as the rows that it leads to
+
+    affordable = max(seconds / ranking_solver(space, scenario, 1, method).seconds_each, evaluations(ROUND_SIZES[0]))
+    if space.size <= min(affordable, DEFAULT_LIMIT):
+        return None
+    return max(size for size in ROUND_SIZES if evaluations(size) <= affordable)
 
 
 def seconds_for_all(space: Space, scenario: Scenario, method: Method) -> float:

@@ -93,12 +93,8 @@ class Space:
         same_service = all(abs(placement.mean_service_minutes(name) - mean) < 1e-9 for name, _units, mean in self.moved)
         if not same_service or any(unit.station not in index for unit in parts[0]):
             return None
-        rows = self.in_order(np.array([[index[unit.station] for unit in parts[0]]]))
+        rows = in_order(np.array([[index[unit.station] for unit in parts[0]]]), self.type_slices.values())
         return rows[0] if (self.counts(rows)[0] <= self.room).all() else None
-
-    def in_order(self, stations: Ints) -> Ints:
-        """Rows, from stations that need not ascend within a type."""
-        return np.hstack([np.sort(stations[:, part], axis=1) for part in self.type_slices.values()]).astype(np.int16)
 
     def model_placement(self, row: Ints) -> Placement:
         """The row as it is ranked: nameless moved units with their type's mean service time, then the fixed ones."""
@@ -119,6 +115,13 @@ class Space:
                 [u for u in parts[0] if u.type == name], [self.stations[at] for at in row[part]]
             )
         return Placement(replace(unit, station=stations.get(unit.id, unit.station)) for unit in like)
+
+
+def in_order(stations: Ints, alike: Iterable[slice]) -> Ints:
+    """Rows, from stations that need not ascend within each run of units that are `alike`."""
+    sizes = [part.stop - part.start for part in alike]
+    apart = np.repeat(np.arange(len(sizes)) * 2**15, sizes)  # so that one sort keeps each run in its place
+    return (np.sort(stations + apart, axis=1) - apart).astype(np.int16)
 
 
 def assign_stations(units: Iterable[Unit], stations: Iterable[str]) -> dict[str, str]:

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Ints
 from engine.measures import HIGHEST_WORKLOAD, LOST, ON_TIME, RESPONSE, WAITED, WITHIN_TARGET, WORST_RESPONSE
 from engine.parallel import slices
-from engine.ranking.ranking import INDEX_DECIMALS, Ranking
+from engine.ranking.result import INDEX_DECIMALS, Ranking
 from engine.ranking.scenarios import GeneralRanking
 
 if TYPE_CHECKING:

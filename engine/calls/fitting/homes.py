@@ -12,8 +12,8 @@ from engine.calls.inference import Basis
 from engine.calls.records import Calls
 from engine.errors import InputError
 from engine.files.reading.matching import Matcher
-from engine.geography.sphere import distance_km
-from engine.geography.travel import estimate_travel, free_flow_minutes, minutes_between_points, station_points
+from engine.geography.sphere import distance_km, station_points
+from engine.geography.travel import estimate_travel, free_flow_minutes, minutes_between_points
 from engine.study import Study, TravelEstimate
 
 FEWEST_TRIPS, MOST_TRIPS = 10, 1_000
@@ -49,7 +49,9 @@ class Distances:
             return self.minutes(stations[:, None], calls)
         atoms, free_flow = self.calls.atom[calls], free_flow_minutes(study.streets, study.stations, study.atoms)
         pace = np.polyfit(free_flow.ravel(), study.travel_minutes.ravel(), 1)[0] if np.ptp(free_flow) > 1e-6 else 0.0
-        to_calls = minutes_between_points(study.streets, station_points(study)[stations], self.calls.point[calls])
+        to_calls = minutes_between_points(
+            study.streets, station_points(study.stations, study.atoms)[stations], self.calls.point[calls]
+        )
         further = np.nan_to_num(to_calls - free_flow[np.ix_(stations, atoms)])
         return np.maximum(study.travel_minutes[np.ix_(stations, atoms)] + max(pace, 0.0) * further, 0.0)
 
@@ -63,7 +65,11 @@ class Distances:
             return None
         if np.ptp(km) < 1e-6:
             return None
-        return station_points(study), km, max(float(np.polyfit(km.ravel(), study.travel_minutes.ravel(), 1)[0]), 0.0)
+        return (
+            station_points(study.stations, study.atoms),
+            km,
+            max(float(np.polyfit(km.ravel(), study.travel_minutes.ravel(), 1)[0]), 0.0),
+        )
 
 
 @dataclass(frozen=True)

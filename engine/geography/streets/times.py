@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
-from engine.geography.sphere import atom_points, given_points
+from engine.geography.sphere import atom_points, station_points
 from engine.geography.streets.joins import Joins, join
 from engine.geography.streets.network import network_of
 from engine.geography.streets.refusals import Places, far_problems, island_problems, unlocated_problems
@@ -25,7 +25,6 @@ class _City(NamedTuple):
 
     unlocated: Bools
     atoms: list[Atom]
-    points: dict[str, Floats]
     spots: Spots
     destinations: Destinations
 
@@ -68,22 +67,18 @@ def partly_stranded(streets: Streets, atoms: Sequence[Atom], least_share: float)
 
 
 def _origins(streets: Streets, stations: Sequence[Station], city: _City) -> tuple[Bools, list[Station], Joins]:
-    points = given_points(stations)
-    for at in np.flatnonzero(~_are_known(points)).tolist():
-        points[at] = city.points.get(stations[at].atom or stations[at].id, np.nan)
+    points = station_points(stations, city.atoms)
     known = _are_known(points)
     return ~known, list(compress(stations, known)), join(network_of(streets), points[known])
 
 
 @lru_cache(maxsize=4)
 def _city(streets: Streets, atoms: tuple[Atom, ...]) -> _City:
-    points = atom_points(atoms)
-    known = _are_known(points)
+    known = _are_known(atom_points(atoms))
     located = list(compress(atoms, known))
     network = network_of(streets)
     spots = atom_spots(network, located)
-    by_id = {atom.id: point for atom, point in zip(located, points[known], strict=True)}
-    return _City(~known, located, by_id, spots, Destinations(network, spots.joins))
+    return _City(~known, located, spots, Destinations(network, spots.joins))
 
 
 def _are_known(points: Floats) -> Bools:

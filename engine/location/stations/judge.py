@@ -14,7 +14,7 @@ from engine.location.searcher import SearchSettings
 from engine.parallel import cores, in_threads, slices
 from engine.progress import Progress, silent
 from engine.ranking.outcomes import searched_outcomes, seconds_each
-from engine.ranking.ranking import RESPONSE_DECIMALS
+from engine.ranking.result import RESPONSE_DECIMALS
 from engine.ranking.space import check_limits, most_numerous_type
 from engine.study import Placement, Scenario, Study
 from engine.study.editing import require_one_fleet
