@@ -1,5 +1,7 @@
 """The `ambuplan` command. A refusal is one message on stderr and exit code 2."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 from typing import Any
@@ -46,6 +48,9 @@ def commands(ctx: click.Context) -> None:
 
 
 def main() -> None:
+    # The libraries bring a great many objects, which the collector would go through again and again, and at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A legacy Windows console cannot show every name.
         if hasattr(stream, "reconfigure"):

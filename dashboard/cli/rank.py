@@ -17,7 +17,7 @@ from engine.messages import ordinal
 from engine.ranking import DEFAULT_LIMIT, Space, ranking_pieces, standard_scenarios
 from engine.ranking.scenarios import common_method, first_of, quick_limit
 
-SECONDS_BY_DEFAULT = 150.0  # of one core, by a rough count that large cities exceed
+SECONDS_BY_DEFAULT = 240.0  # of one core, by a rough count
 
 
 @click.command()

@@ -1,8 +1,7 @@
 """Points for places that came without any. Points are n × 2, NaN where unknown; minutes are stations × atoms."""
 
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
+import scipy
 
 from engine.arrays import Bools, Floats, Ints
 
@@ -31,10 +30,10 @@ def schematic_points(minutes: Floats) -> Floats:
     """
     profiles = _profiles(minutes)
     landmarks = [int(profiles.sum(axis=1).argmax())]
-    columns = [cdist(profiles, profiles[landmarks], "chebyshev")[:, 0]]
+    columns = [scipy.spatial.distance.cdist(profiles, profiles[landmarks], "chebyshev")[:, 0]]
     while len(landmarks) < MOST_LANDMARKS and (gaps := np.min(columns, axis=0)).max() > 0:
         landmarks.append(int(gaps.argmax()))
-        columns.append(cdist(profiles, profiles[landmarks[-1:]], "chebyshev")[:, 0])
+        columns.append(scipy.spatial.distance.cdist(profiles, profiles[landmarks[-1:]], "chebyshev")[:, 0])
 
     squares = np.column_stack(columns) ** 2
     centred = squares - squares[landmarks].mean(axis=0)
@@ -55,7 +54,9 @@ def complete_atoms(points: Floats, minutes: Floats) -> Floats:
     unknown = np.isnan(points[:, 0])
     if unknown.any():
         profiles = _profiles(minutes)
-        points[unknown] = _among_closest(points[~unknown], cdist(profiles[unknown], profiles[~unknown]))
+        points[unknown] = _among_closest(
+            points[~unknown], scipy.spatial.distance.cdist(profiles[unknown], profiles[~unknown])
+        )
     return _spread(points, 0.2 * spacing(points), unknown | _repeats(points, unknown))
 
 
@@ -106,7 +107,9 @@ def _spread(points: Floats, gap: float, movable: Bools) -> Floats:
     spiral = 0.55 * gap * np.sqrt(turn) * np.exp(1j * GOLDEN_ANGLE * turn)
     points[movable] += np.column_stack([spiral.real, spiral.imag])[movable]
     for _step in range(30):
-        distances, neighbours = KDTree(points).query(points[movable], k=list(range(2, min(len(points), 7) + 1)))
+        distances, neighbours = scipy.spatial.KDTree(points).query(
+            points[movable], k=list(range(2, min(len(points), 7) + 1))
+        )
         overlap = np.maximum(gap - distances, 0)
         if overlap.max() < 0.05 * gap:
             break

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from engine.arrays import Floats
 from engine.geography.positions import spacing, span
@@ -80,7 +80,7 @@ def _town_outline(points: Floats) -> Any:
     """A rounded shape that follows the points, with a margin that makes outer cells as wide as inner ones."""
     margin = 0.06 * span(points)
     if len(points) > 1:
-        margin = max(margin, 0.5 * float(np.median(KDTree(points).query(points, k=2)[0][:, 1])))
+        margin = max(margin, 0.5 * float(np.median(scipy.spatial.KDTree(points).query(points, k=2)[0][:, 1])))
     cloud = shapely.multipoints(points)
     hull = cloud.convex_hull
     if len(points) > 8 and hull.area > 1e-3 * span(points) ** 2:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy  # loads a part only when it is first used, and every command imports this
 import shapely
-from scipy.spatial import KDTree
 
 from engine.arrays import Bools, Floats, Ints
 from engine.geography.shapes import Shapes, read_boundaries
@@ -70,7 +70,7 @@ def spacing_km(points: Floats) -> Floats:
     if len(distinct) < 2:
         return np.full(len(points), LONE_SPACING_KM)
     space = _in_space(distinct)
-    neighbours = KDTree(space).query(space, k=[2, 3][: len(distinct) - 1])[1]
+    neighbours = scipy.spatial.KDTree(space).query(space, k=[2, 3][: len(distinct) - 1])[1]
     return distance_km(distinct[:, None], distinct[neighbours]).mean(axis=1)[which.ravel()]
 
 

@@ -81,7 +81,7 @@ def _alike_together(rows: Floats) -> Ints:
     points = (rows - rows.mean(axis=0)) / np.where(spread > 0, spread, 1.0)
 
     def ordered(members: Ints, last: Floats) -> Ints:
-        if len(members) < 4:
+        if len(members) < 16:
             return members
         own = points[members] - points[members].mean(axis=0)
         axis = own[np.einsum("ij,ij->i", own, own).argmax()]
