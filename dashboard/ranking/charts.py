@@ -12,6 +12,7 @@ from engine.messages import _, number
 from engine.ranking import Correlation
 
 MOST_POINTS = 2_500
+MOST_JOINED = 20  # more groups are so small that a line through them would be noise
 
 
 def trade_off(ranking: Ranking, ranks: np.ndarray) -> go.Figure:
@@ -50,7 +51,7 @@ def main_effects(analysis: Concentration) -> go.Figure:
         y=[effect.mean_rank for effect in analysis.effects],
         customdata=sizes,
         name=_("Placements of equal concentration"),
-        mode="lines+markers",
+        mode="lines+markers" if len(sizes) <= MOST_JOINED else "markers",
         marker={"color": plots.LINE, "size": 5 + 13 * np.sqrt(sizes / sizes.max())},
         hovertemplate=_("Placements") + ": %{customdata:,}<br>%{x:.2f}, %{y:,.0f}<extra></extra>",
     )

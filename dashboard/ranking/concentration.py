@@ -51,7 +51,7 @@ def show(session: Session, general: GeneralRanking, is_whole: bool) -> None:
 
 
 def _stations_sentence(study: Study, analysis: Concentration) -> str:
-    clear = {station: link.rho for station, link in analysis.stations.items() if link.stars and link.rho}
+    clear = analysis.clear_stations
     sentences = []
     if clear and clear[best := min(clear, key=clear.__getitem__)] < 0:
         sentences.append(_("More ambulances at {station} help the rank most.", station=study.station_labels[best]))

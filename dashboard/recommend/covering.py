@@ -15,7 +15,7 @@ from dashboard.state.jobs import Job
 from dashboard.state.session import Session
 from dashboard.text import comparison
 from dashboard.text.location_wording import model_labels, objective_text, status_text
-from dashboard.widgets import plots, ui
+from dashboard.widgets import meanwhile, plots, ui
 from engine import Goal, LocationSettings, Placement
 from engine.hypercube import Method, choose_method
 from engine.location import TwoStages
@@ -24,9 +24,10 @@ from engine.location.sites import Sites
 from engine.location.stages import DEFAULT_COUNT, SECONDS_EXACT
 from engine.measures import HIGHEST_WORKLOAD, LOST, P90, RESPONSE, WITHIN_TARGET
 from engine.messages import _, number
-from engine.progress import in_turn
+from engine.progress import in_turn, portion
 
 ALPHAS = (0.7, 0.8, 0.9, 0.95, 1.0)
+SECONDS_A_FIRST_LOOK = 1.0
 
 
 def show(session: Session) -> None:
@@ -60,16 +61,19 @@ def show(session: Session) -> None:
 
     def work(job: Job[dict[str, TwoStages]]) -> dict[str, TwoStages]:
         found: dict[str, TwoStages] = {}
-        for model, progress in in_turn(models, job.report):
-            found[model] = engine.two_stages(
-                study, replace(settings, model=model), scenario, count, progress, week=stored, method=method, goal=goal
-            )
-            job.keep(dict(found))
+        first_look = replace(settings, time_limit_seconds=min(SECONDS_A_FIRST_LOOK, settings.time_limit_seconds))
+        for own, listed, report in ((first_look, 1, portion(job.report, 0, 0)), (settings, count, job.report)):
+            for model, progress in in_turn(models, report):
+                found[model] = engine.two_stages(
+                    study, replace(own, model=model), scenario, listed, progress, week=stored, method=method, goal=goal
+                )
+                job.keep(dict(found))
         return found
 
     key = "covering", stored, study, scenario, settings, tuple(models), count, method, goal, session.language
-    if found := ui.computed("search", _("Solving the models…"), key, work):
-        _results(session, found, method, goal)
+    found, is_final = meanwhile.computed(_("Solving the models…"), key, work)
+    if found:
+        _results(session, found, method, goal, is_final)
     if "dsm" in models:
         _feasibility(session, settings)
 
@@ -121,17 +125,18 @@ def _settings(session: Session, models: list[str]) -> tuple[LocationSettings, in
     return LocationSettings("mclp", pinned=pinned, forbidden=tuple(search.forbidden), **chosen), count
 
 
-def _results(session: Session, found: dict[str, TwoStages], method: Method, goal: Goal) -> None:
+def _results(session: Session, found: dict[str, TwoStages], method: Method, goal: Goal, is_final: bool) -> None:
     names = {model: model_labels()[model][0] for model in found}
     best = {names[model]: stages.candidates[0].result for model, stages in found.items() if stages.candidates}
     today = results.today(session.study, session.scenario, method)
     if best:
         winner = list(best)[goal.best_first(list(best.values()))[0]]
         figure = comparison.goal_sentence(goal, best[winner], today)
-        ui.answer(_("The best of these is from {model}: {figure}.", model=winner, figure=figure))
-        ranges.show(session, {"": best[winner]})
+        text = _("The best of these is from {model}: {figure}.", model=winner, figure=figure)
+        ui.answer(text if is_final else _("So far: {answer}", answer=text))
+        ranges.show(session, {"": best[winner]} if is_final else {})
     notes = []
-    for model, stages in found.items():
+    for model, stages in found.items() if is_final else ():
         text = f"{names[model]}: {status_text(stages.location)}"
         if not stages.candidates and (stages.location.nearest or stages.location).solutions:
             text += " " + _("None of its solutions can keep up with the calls.")

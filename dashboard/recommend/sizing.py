@@ -1,5 +1,7 @@
 """How many ambulances are needed."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
@@ -9,7 +11,7 @@ from dashboard.recommend.charts import by_fleet_size
 from dashboard.state import results
 from dashboard.state.session import Session
 from dashboard.text import comparison
-from dashboard.widgets import plots, ui
+from dashboard.widgets import meanwhile, plots, ui
 from engine import Evaluation, Goal
 from engine.location import Sizing, moves_between
 from engine.measures import HIGHEST_WORKLOAD, LOST
@@ -41,8 +43,7 @@ def show(session: Session) -> None:
             help=_("Finds the fewest ambulances that meet it. Losing more calls does not count as meeting it."),
         )
     target = None if wanted is None else wanted / (100 if is_share else 1)
-    sizing = ui.computed(
-        "search",
+    sizing, is_final = meanwhile.computed(
         _("Trying each size of fleet…"),
         ("sizing", study, scenario, settings, unit_type, target, session.language),
         lambda job: engine.size_fleet(
@@ -51,7 +52,14 @@ def show(session: Session) -> None:
     )
     if not sizing:
         return
-    today = results.today(study, scenario, sizing.sizes[0].result.method if sizing.sizes else settings.method)
+    known = sizing.sizes[0].result if sizing.sizes else sizing.one_more
+    today = results.today(study, scenario, known.method if known else settings.method)
+    if not is_final:
+        # A smaller fleet may yet meet the target.
+        _margins(replace(sizing, fewest=None), goal, today)
+        if sizing.sizes:
+            _sizes(sizing, goal, today, target)
+        return
     if sizing.fewest:
         figure = comparison.goal_sentence(goal, sizing.fewest.result, today)
         ui.answer(

@@ -56,6 +56,8 @@ class Job(Generic[Result]):
         if self.cancelled:
             raise Cancelled
         self.share = share
+        if not share:  # work on a first look says nothing of the time that is left
+            self.started = time.monotonic()
 
     def keep(self, best_so_far: Result) -> None:
         self.result = best_so_far

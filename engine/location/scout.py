@@ -13,6 +13,7 @@ from engine.location.search_space import SearchSpace
 from engine.parallel import slices
 
 FAILURES_A_SCAN = 3
+FIRST_MOVES = 3
 LEAST_GAIN = 1e-5  # of the cost, below which the guess's own tolerance decides
 NOISE = 0.3  # the variance of what the posts' errors leave unexplained, as a share of one's own
 MOST_SHARING = 4  # further units of a type at a station count as the last
@@ -55,6 +56,14 @@ class Scout:
         steps = steps[np.argsort(-gains.round(12), kind="stable")]
         for part in slices(len(steps), 64):
             yield from self.space.after(row, steps[part])
+
+    def first_moves(self, row: Ints, most_moves: int) -> Ints:
+        """For each type, the rows after the few single moves that seem best, each by another unit."""
+        steps, gains = self._gains(row, self._standing(row), most_moves)
+        steps, gains = steps[steps[:, 2] < 0], gains[steps[:, 2] < 0]
+        steps = steps[_best_of_each(steps[:, 0], gains)]
+        types = self._types[steps[:, 0]]
+        return self.space.after(row, np.vstack([steps[types == each][:FIRST_MOVES] for each in np.unique(self._types)]))
 
     def way_down(self, row: Ints, most_moves: int | None) -> list[Ints]:
         """The rows on the way from this one to where no step seems to gain."""

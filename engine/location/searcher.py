@@ -203,10 +203,13 @@ class Search:
         self._wander(None, self.budget - self.archive.evaluated)
 
     def _leap(self, most_moves: int | None) -> None:
-        """The first answer: where the guess leads from the start or, with a limit, each step of the way there."""
+        """The first answer: where the guess leads from the start or, with a limit, a few first steps too."""
         self._brief_scout(self.start)
         way = self._scout.way_down(self.start, most_moves)
-        self.archive.best_first(np.array(way[-1:] if most_moves is None else way[: MOST_FIRST_MOVES + 1] + way[-1:]))
+        rows = way[-1:]
+        if most_moves:
+            rows = [*way[: MOST_FIRST_MOVES + 1], *rows, *self._scout.first_moves(self.start, most_moves)]
+        self.archive.best_first(np.array(rows))
 
     def _wander(self, most_moves: int | None, evaluations: int) -> None:
         """Each round evaluates the likeliest steps from the best, and where the guess leads after a random shake."""

@@ -109,7 +109,8 @@ def size_fleet(
     def shrunk(placement: Placement) -> Evaluation | None:
         return with_one_fewer(study, placement, unit_type, scenario, each, lambda _share: step()(0))
 
-    sizing = replace(sizing, one_more=grown(today)[1], one_fewer=shrunk(today))
+    keep(sizing := replace(sizing, one_more=grown(today)[1]))
+    keep(sizing := replace(sizing, one_fewer=shrunk(today)))
     smaller = same = best_of(today)
     while smaller and (len(today) - len(smaller.placement) < fewer or meets(smaller)):
         start = shrunk(smaller.placement)

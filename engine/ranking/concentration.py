@@ -45,6 +45,12 @@ class Concentration:
     effects: tuple[Effect, ...]
     placements: int
 
+    @property
+    def clear_stations(self) -> dict[str, float]:
+        """The correlations that are unlikely to be chance even among so many stations, by Bonferroni's rule."""
+        level = SIGNIFICANCE[0] / len(self.stations)
+        return {id_: link.rho for id_, link in self.stations.items() if link.rho and (link.p_value or 0) < level}
+
 
 _known: "WeakKeyDictionary[Ranking | GeneralRanking, Concentration]" = WeakKeyDictionary()
 _agreements: "WeakKeyDictionary[GeneralRanking, list[list[Correlation]]]" = WeakKeyDictionary()

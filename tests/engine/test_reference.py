@@ -15,8 +15,9 @@ from engine import (
     rank_scenarios,
 )
 from engine.location.next_move import next_move
-from engine.ranking import placement_space
+from engine.ranking import Concentration, Correlation, placement_space
 from engine.ranking import rank as rank_sample
+from engine.ranking.ranking import further_count
 from engine.ranking.scenarios import quick_limit, ranking_solver
 from tests.cities import case, plain_city, shuffled, tiered
 
@@ -97,7 +98,19 @@ def test_a_placement_that_is_quicker_by_losing_calls_is_not_the_one_to_be_behind
 def test_a_larger_city_gets_a_smaller_sample_for_the_same_work():
     space = placement_space(plain_city(1, 400, 100, stations=80))
     each = ranking_solver(space, Scenario(), 1, "approximate").seconds_each
-    assert 2.5 * quick_limit(space, Scenario(), "approximate", 30) * each == pytest.approx(30, rel=0.1)
+    drawn = quick_limit(space, Scenario(), "approximate", 30)
+    assert (drawn + 1.5 * further_count(drawn)) * each == pytest.approx(30, rel=0.15)
+
+
+def test_a_small_sample_still_gets_hundreds_of_rows_that_beat_it(city):
+    responses = rank(city, limit=200, method="approximate").outcomes.response
+    assert (responses[200:] < responses[:200].min()).sum() > 300
+
+
+def test_among_many_stations_chance_names_none():
+    """Of 200 stations that do not matter, about ten would earn a star."""
+    links = {str(at): Correlation(0.3, (at + 0.5) / 200) for at in range(200)} | {"real": Correlation(-0.7, 1e-6)}
+    assert Concentration(Correlation(0, 1), links, (), 50).clear_stations == {"real": -0.7}
 
 
 @pytest.mark.parametrize("name", ["bauru", "duque_de_caxias"])

@@ -87,8 +87,10 @@ def bound(program: Program, reached: float) -> float:
 
 
 def explain(sites: Sites) -> NoSolution:
-    outer, most_alpha = outer_standard(sites), _feasibility(sites).most_alpha
-    if most_alpha is not None:
+    outer, found = outer_standard(sites), _feasibility(sites)
+    if not found.proven:
+        return NoSolution(_("No placement meets both standards. Allow more time to learn which can be met."))
+    if (most_alpha := found.most_alpha) is not None:
         reason = _(
             "At most {share:.1%} can be covered within {inner:g} minutes while every atom is within {outer:g}.",
             share=floor(most_alpha * 1e3) / 1e3,

@@ -9,7 +9,10 @@ import pytest
 
 from engine import Goal, Placement, Scenario, SearchSettings, best_moves, evaluate, optimize
 from engine.location.guess import Guess
+from engine.location.margins import with_one_fewer, with_one_more
+from engine.location.next_move import next_move
 from engine.location.search_space import SearchSpace
+from engine.progress import silent
 from engine.study import Period
 from tests.cities import one_atom_city, plain_city, tiered
 
@@ -61,7 +64,7 @@ def test_the_first_answers_come_after_a_few_evaluations_and_hold_most_of_the_gai
     kept, lists = [], []
     best, bests = optimize(study, settings, keep=kept.append), best_moves(study, settings, keep=lists.append)
     for first, last in [(kept[1], best), *zip(lists[1], bests, strict=True)]:
-        assert first.evaluated <= 7
+        assert first.evaluated <= 10
         assert today - first.result.mean_response_minutes > 0.8 * (today - last.result.mean_response_minutes) > 0
 
 
@@ -116,3 +119,23 @@ def test_the_gains_of_all_steps_at_once_follow_those_of_each_step_worked_out():
     swapped = [gain(np.where(units == a, b, np.where(units == b, a, now.stations))) for a, b in pairs]
     assert np.corrcoef(moved, [moves[unit, station + 6] for unit, station in pairs])[0, 1] > 0.97
     assert np.corrcoef(swapped, [swaps[pair] for pair in pairs])[0, 1] > 0.97
+
+
+def test_where_only_a_few_changes_can_be_evaluated_the_guess_picks_the_best(monkeypatch):
+    study, settings = plain_city(6, 80, 24, load=0.4, stations=40), SearchSettings(method="approximate")
+
+    def margins():
+        case = study, study.fleet, "BLS", Scenario(), settings, silent
+        return [find(*case).mean_response_minutes for find in (with_one_more, with_one_fewer)]
+
+    of_all = margins()
+    monkeypatch.setattr("engine.location.margins.SECONDS_A_MARGIN", 0)
+    assert margins() == pytest.approx(of_all, abs=0.005)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_quick_next_move_has_most_of_the_best_ones_gain_with_two_types(seed):
+    study = tiered(plain_city(seed, 50, 20, load=0.3, stations=25))
+    today = evaluate(study, method="approximate")
+    best = optimize(study, SearchSettings(move=BOTH, method="approximate"), max_moves=1, exhaustive=True)
+    assert Goal().gain(next_move(today).result, today) >= 0.9 * Goal().gain(best.result, today)
