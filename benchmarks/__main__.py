@@ -12,6 +12,7 @@ NAMES = (
     "streets",
     "location",
     "search",
+    "shifts",
     "approximation",
     "simulation",
     "exact",

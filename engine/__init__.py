@@ -32,6 +32,7 @@ from engine.ranking import (
 from engine.ranking.dea import Restrictions, dea
 from engine.reference import rank, rank_scenarios
 from engine.roads import StreetChange, with_streets
+from engine.shifts import Roster, Shift, ShiftRules, plan_shifts
 from engine.simulation import SimulationSettings, simulate
 from engine.study import Atom, Model, Period, Placement, Priority, Scenario, Station, Study, Unit
 from engine.uncertainty import GainRange, gain_range
@@ -56,9 +57,12 @@ __all__ = [
     "Priority",
     "Ranking",
     "Restrictions",
+    "Roster",
     "Runner",
     "Scenario",
     "SearchSettings",
+    "Shift",
+    "ShiftRules",
     "SimulationSettings",
     "Station",
     "StreetChange",
@@ -79,6 +83,7 @@ __all__ = [
     "new_stations",
     "optimize",
     "placement_space",
+    "plan_shifts",
     "plan_week",
     "rank",
     "rank_scenarios",

@@ -1,6 +1,6 @@
 """How much of a gain could be owed to chance in the call log. docs/recommendations.md says what the range covers."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf, isfinite, isnan
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from engine.errors import OverloadError
 from engine.geography.posts import with_posts
 from engine.hypercube import Evaluation, Method, choose_method, evaluate, evaluate_week
-from engine.hypercube.evaluation import evaluate_roster
+from engine.hypercube.evaluation import Proposed, evaluate_on_duty
 from engine.hypercube.solver import SECONDS_FOR_ONE, prepare
 from engine.location.goals import BY_RESPONSE, Goal
 from engine.measures import Measure
@@ -23,8 +23,6 @@ from engine.study import AS_STORED, Placement, Scenario, Study
 ONE_IN, MOST_LEFT_OUT = 40, 3
 CONFIDENCE = 1 - 2 / ONE_IN
 ROUGH_SECONDS = 2.0
-
-Proposed = Placement | Mapping[str, Placement]
 
 
 @dataclass(frozen=True)
@@ -76,7 +74,7 @@ def gain_range(
 
     def figures(city: Study, refit: Callable[[Placement], Placement]) -> Evaluation:
         if isinstance(proposed, Placement):
-            return evaluate_roster(city, refit(proposed), scenario, method)
+            return evaluate_on_duty(city, refit(proposed), scenario, method)
         return evaluate_week(city, {name: refit(own) for name, own in proposed.items()}, scenario, method)
 
     def cost(solve: Callable[..., Evaluation], *arguments: Any) -> float:

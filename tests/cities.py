@@ -10,6 +10,7 @@ import pytest
 from engine.files import load_study
 from engine.study import Atom, Model, Placement, Priority, Station, Study, Unit
 from engine.study.editing import with_more_units
+from engine.study.observed import Observed
 
 DATA = Path(__file__).parent / "data"
 OUTSIDE = Path(__file__).parents[2] / "shared" / "outside"
@@ -185,3 +186,11 @@ def rio():
 def metropolis():
     """A made-up city of 2,000 atoms, 200 stations and 300 ambulances."""
     return plain_city(1, 2000, 300, stations=200)
+
+
+def through_the_week(study, swing=0.5, weekend=1.0):
+    """With a long log's hourly profile: a peak at two in the afternoon, `swing` above the mean."""
+    hours = np.arange(168)
+    calls = (1 + swing * np.cos((hours - 14) * np.pi / 12)) * np.where(hours >= 120, weekend, 1)
+    calls *= study.calls_per_hour.sum() / calls.mean()
+    return replace(study, observed=Observed(round(calls.mean() * 1e9), 1e9, hourly_calls=tuple(calls.tolist())))

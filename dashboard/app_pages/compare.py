@@ -34,7 +34,7 @@ def show() -> None:
             navigation.link("map", _("Go to the map"))
             navigation.link("recommend", _("See the recommendations"))
     for plan in chosen:
-        if (plan.scenario, plan.period) != (session.scenario, session.period):
+        if plan.scenario != session.scenario or (plan.period != session.period and not plan.roster):
             saved = ", ".join(filter(None, [plan.period, wording.scenario_label(session.stored, plan.scenario)]))
             ui.note(
                 _(

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.map import board, dispatch, figures, next_move, stress, toolbar, week
+from dashboard.map import board, call_time, dispatch, figures, next_move, roster, stress, toolbar, week
 from dashboard.server import warmup
 from dashboard.state import results
 from dashboard.text import glossary
@@ -14,6 +14,9 @@ from engine.messages import _, translated
 
 def show() -> None:
     session = ui.current()
+    if session.roster:
+        roster.show(session, session.roster)
+        return
     top = header.show(session, session.study.name)
     left, right = st.container(key="board").columns([61, 39], gap="medium")
     result, refusal, method = None, "", results.map_method(session)
@@ -44,6 +47,7 @@ def show() -> None:
             next_move.show(session, result)
     if result:
         dispatch.show(result)
+        call_time.show(session, result)
     if session.placement.units:
         stress.show(session)
     if session.stored.periods:

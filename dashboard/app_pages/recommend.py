@@ -1,6 +1,6 @@
 """What should I change? How many ambulances do I need?"""
 
-from dashboard.recommend import aims, closing, covering, moves, opening, periods, sizing
+from dashboard.recommend import aims, closing, covering, moves, opening, periods, shifts, sizing
 from dashboard.widgets import header, navigation, scenario, ui
 from engine.messages import _
 
@@ -19,6 +19,7 @@ def show() -> None:
         _("A few moves"): moves.show_few,
         _("The best placement"): moves.show_best,
         _("How many ambulances"): sizing.show,
+        _("Shifts"): shifts.show,
         _("A new station"): opening.show,
         _("Closing a station"): closing.show,
         _("Covering models"): covering.show,

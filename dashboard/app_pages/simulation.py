@@ -31,4 +31,4 @@ def show() -> None:
             )
         )
     if found := ui.awaited(placements.job_for(session, placement, settings), "simulation", _("Simulating calls…")):
-        findings.show(found)
+        findings.show(found, placements.model_for(session, placement))

@@ -12,6 +12,7 @@ from engine.errors import AmbuplanError
 
 COMMANDS = (
     "serve", "evaluate", "stress", "rank", "locate", "optimize", "simulate", "import-calls", "backtest", "roads",
+    "shifts",
 )  # fmt: skip
 
 

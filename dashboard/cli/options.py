@@ -123,15 +123,17 @@ def runner_options(command: Command) -> Command:
 
 
 def scenario_options(command: Command) -> Command:
-    """--demand, --queue, --dispatch and --discipline, passed on as a `scenario`."""
+    """--demand, --service-change, --queue, --dispatch and --discipline, passed on as a `scenario`."""
 
     @click.option("--demand", type=float, default=1.0, metavar="F", help="A factor on all calls: 1.25 is 25% more.")
+    @click.option("--service-change", type=float, default=0.0, metavar="MIN", help="On each call: -10 is 10 min less.")
     @click.option("--queue", callback=_queue, metavar="N|unlimited", help="Places in the queue; 0 for none.")
     @click.option("--dispatch", type=click.Choice(get_args(Dispatch)))
     @click.option("--discipline", type=click.Choice(["priority", "fcfs"]))
     @wraps(command)
-    def with_scenario(demand: float, queue: Any, dispatch: Any, discipline: Any, **options: Any) -> Any:
-        return command(scenario=Scenario(demand, queue, dispatch, discipline), **options)
+    def with_scenario(**options: Any) -> Any:
+        fields = (options.pop(name) for name in ("demand", "queue", "dispatch", "discipline", "service_change"))
+        return command(scenario=Scenario(*fields), **options)
 
     return with_scenario
 

@@ -13,6 +13,7 @@ from dashboard.cli.log_options import reading_options, take_reading
 from dashboard.cli.options import chosen_period, json_option, placement_from, placement_options, seed_option
 from dashboard.cli.output import print_json, print_table, progress_line
 from dashboard.simulation import sentences, tables
+from dashboard.text import wording
 from engine import AmbuplanError, InputError, Scenario, Study, simulation
 from engine.calls import load_log, replay_calls
 from engine.messages import _
@@ -115,8 +116,8 @@ def _print(found: Simulation | Comparison) -> None:
         [
             [
                 unit.unit,
-                sentences.with_margin(unit.workload, ".1%"),
-                sentences.with_margin(unit.response_minutes, ".2f"),
+                wording.with_margin(unit.workload, ".1%"),
+                wording.with_margin(unit.response_minutes, ".2f"),
             ]
             for unit in result.units
         ],

@@ -2,12 +2,13 @@
 
 from dashboard.compare.plans import ComparedPlans, Entry
 from dashboard.compare.ranks import Ranks
-from dashboard.text import comparison, gains, wording
+from dashboard.text import comparison, gains, rosters, wording
 from dashboard.widgets.colours import Scale
 from engine import Evaluation, GainRange
 from engine.comparison import Side, gains_by_losing_calls, setbacks
 from engine.measures import RESPONSE
 from engine.messages import _, plural, quoted
+from engine.shifts import Trial
 
 
 def recommendation(compared: ComparedPlans, entry: Entry | None) -> list[str]:
@@ -17,10 +18,14 @@ def recommendation(compared: ComparedPlans, entry: Entry | None) -> list[str]:
 
 
 def range_basis(compared: ComparedPlans, entry: Entry | None) -> list[str]:
+    if compared.todays_week:
+        return [
+            _("The margin (±) is the simulation's own chance error. It does not cover errors in your data.")
+        ] * bool(compared.claim(entry))
     return [gains.range_basis(compared.stored)] if entry and entry.moves and compared.today else []
 
 
-def advice(compared: ComparedPlans, entry: Entry | None, gain: GainRange | None) -> list[str]:
+def advice(compared: ComparedPlans, entry: Entry | None, gain: GainRange | Trial | None) -> list[str]:
     """The answer first, then what it costs. Without an `entry`, today's placement is the answer.
 
     Where the gain can have a range, no plan is to be adopted until `gain` shows that it is sure.
@@ -69,8 +74,8 @@ def advice(compared: ComparedPlans, entry: Entry | None, gain: GainRange | None)
         now=result.p90_minutes,
         before=today.p90_minutes,
     )
-    sureness = [gains.range_sentence(gain)] if gain else []
-    return [first, *sureness, *prices, slowest, on_time, effort(entry), *winners_and_losers(entry)]
+    sureness = [rosters.trial_sentence(gain) if isinstance(gain, Trial) else gains.range_sentence(gain)] if gain else []
+    return [first, *sureness, *prices, slowest, on_time, effort(compared, entry), *winners_and_losers(entry)]
 
 
 def _trade_off(entry: Entry, today: Evaluation) -> str:
@@ -78,7 +83,14 @@ def _trade_off(entry: Entry, today: Evaluation) -> str:
     return _('"{plan}" is a trade-off. {why}', plan=entry.name, why=why)
 
 
-def effort(entry: Entry) -> str:
+def effort(compared: ComparedPlans, entry: Entry) -> str:
+    if entry.roster and entry.week and (today := compared.todays_week):
+        hours = _(
+            "It takes {now:,} ambulance-hours a week, against {today:,} today.",
+            now=entry.week.unit_hours,
+            today=today.unit_hours,
+        )
+        return f"{hours} {rosters.effort(entry.roster, entry.week, today)}"
     moved = sum(bool(move.origin and move.destination) for move in entry.moves)
     more = sum(move.origin is None for move in entry.moves) - sum(move.destination is None for move in entry.moves)
     parts = [
@@ -125,6 +137,8 @@ def basis(compared: ComparedPlans) -> str:
     text = _("Scenario: {scenario}.", scenario=wording.scenario_label(compared.study, compared.scenario))
     if compared.stored.periods:
         text += " " + _("Period: {period}.", period=compared.period or _("Whole week"))
+    if compared.todays_week:
+        text += " " + rosters.basis()
     return f"{text} {wording.method_sentence(compared.method)}"
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from dashboard.compare.plans import ComparedPlans
 from dashboard.compare.ranks import Ranks
-from dashboard.text import comparison, wording
+from dashboard.text import comparison, rosters, wording
 from dashboard.widgets.colours import DIVERGING, Scale
 from engine.geography.posts import posts_sentence
 from engine.health import health_warnings
@@ -14,6 +14,9 @@ from engine.messages import _, number, translated
 
 
 def figures(compared: ComparedPlans) -> pd.DataFrame:
+    if compared.todays_week:
+        weeks = {entry.name: entry.week for entry in compared.entries if entry.week}
+        return rosters.side_by_side(compared.todays_week, weeks, compared.costed)
     return comparison.side_by_side(compared.today, {entry.name: entry.result for entry in compared.entries})
 
 
@@ -52,7 +55,9 @@ def assumptions(compared: ComparedPlans) -> list[str]:
         f"{name} {wording.minutes(study.fleet.mean_service_minutes(name))}" for name in study.fleet.types
     )
     sentences = [
-        _("Calls arrive at random at a steady rate, and ambulances wait at their stations between calls."),
+        _("Calls arrive at random at each hour's own rate, and ambulances wait at their stations between calls.")
+        if compared.todays_week
+        else _("Calls arrive at random at a steady rate, and ambulances wait at their stations between calls."),
         *wording.response_sentences(study),
         f"{_('Who is sent')}: {wording.dispatch_labels()[model.dispatch]}.",
         _("Scenario: {scenario}.", scenario=wording.scenario_label(study, compared.scenario)),
@@ -69,6 +74,7 @@ def warnings(compared: ComparedPlans) -> list[str]:
     return [
         *compared.problems,
         *wording.travel_sentences(compared.stored),
+        *(rosters.caveats(compared.stored) if compared.todays_week else ()),
         *about_posts(compared),
         *caveats,
         *health_warnings(compared.stored),

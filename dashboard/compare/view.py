@@ -1,6 +1,7 @@
 """A comparison on the page."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -13,6 +14,7 @@ from dashboard.text import comparison, glossary
 from dashboard.widgets import decks, navigation, ui
 from dashboard.widgets.colours import Scale
 from dashboard.widgets.move_map import move_layers
+from dashboard.widgets.roster import bars, picture
 from engine.measures import COMPARED
 from engine.messages import _
 
@@ -56,7 +58,10 @@ def show(session: Session, compared: ComparedPlans) -> None:
         if posts := tables.about_posts(compared):
             ui.note(" ".join(posts))
     with right:
-        ranks = _ranks(session, compared)
+        ranks = None if compared.todays_week else _ranks(session, compared)
+        if compared.todays_week:
+            ui.heading(_("Through the week"))
+            picture.show(compared.todays_week, *((chosen.week, chosen.name) if chosen else ()))
     with downloads:
         _downloads(compared, chosen, ranks)
     scale = tables.change_scale(compared)
@@ -68,7 +73,7 @@ def show(session: Session, compared: ComparedPlans) -> None:
 
 def _advice(compared: ComparedPlans, chosen: Entry | None) -> None:
     above, claim = st.container(), compared.claim(chosen)
-    gain = ui.computed("compare_gain", _("Finding how sure the gain is…"), claim, claim.range) if claim else None
+    gain: Any = ui.computed("compare_gain", _("Finding how sure the gain is…"), claim, claim.range) if claim else None
     with above:
         first, *rest = sentences.advice(compared, chosen, gain)
         ui.answer(first)
@@ -105,14 +110,14 @@ def _downloads(compared: ComparedPlans, chosen: Entry | None, ranks: Ranks | Non
         ".xlsx",
         help=_("Every table, for Excel."),
     )
-    if ranks is None:
+    if ranks is None and not compared.todays_week:
         ui.note(_("The ranks are left out until they are ready."))
 
 
 def _plan(compared: ComparedPlans, entry: Entry, scale: Scale) -> None:
     study = compared.study
     ui.heading(entry.name)
-    ui.say(" ".join([sentences.effort(entry), *sentences.winners_and_losers(entry)]))
+    ui.say(" ".join([sentences.effort(compared, entry), *sentences.winners_and_losers(entry)]))
     layers = move_layers(study, entry.result.placement, entry.moves)
     if entry.changes:
         minutes = entry.changes.minutes.tolist()
@@ -126,4 +131,6 @@ def _plan(compared: ComparedPlans, entry: Entry, scale: Scale) -> None:
         decks.legend(scale, *sentences.scale_ends(scale))
     with st.container(height=220 if len(entry.moves) > MOVES_IN_VIEW else "content", border=False):
         st.markdown("\n".join(f"1. {ui.md(comparison.move_sentence(study, move))}" for move in entry.moves))
-    ui.button(_("Put on map"), navigation.put_on_map, entry.result.placement, key=f"compare_to_map_{entry.name}")
+    if entry.roster:
+        bars.show(study, entry.roster)
+    ui.button(_("Put on map"), navigation.put_on_map, entry.proposed, key=f"compare_to_map_{entry.name}")

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from dashboard.widgets import plots
 from engine.messages import _
 from engine.study.backtest import Curve
+from engine.study.calendar import day_names
 from engine.study.observed import Observed
 
 
@@ -16,8 +17,7 @@ def by_hour(observed: Observed) -> go.Figure:
 
 
 def by_weekday(observed: Observed) -> go.Figure:
-    days = [_("Mon"), _("Tue"), _("Wed"), _("Thu"), _("Fri"), _("Sat"), _("Sun")]
-    chart = _bars(days, observed.by_weekday, _("Day of the week"), _("Calls per day"))
+    chart = _bars(day_names(), observed.by_weekday, _("Day of the week"), _("Calls per day"))
     for at, calls in enumerate(observed.by_weekday):
         if calls is None:  # or it would pass for a day without calls
             chart.add_annotation(x=at, y=0, yanchor="bottom", text=_("no data"), showarrow=False)

@@ -63,7 +63,8 @@ def _plans(session: Session) -> None:
     if not plans:
         ui.note(_("There are none yet. On the Map page, move some ambulances and choose Save."))
     for at, plan in enumerate(plans):
-        details = ", ".join(filter(None, [plan.period, wording.scenario_label(session.stored, plan.scenario)]))
+        kind = _("roster") if plan.roster else plan.period
+        details = ", ".join(filter(None, [kind, wording.scenario_label(session.stored, plan.scenario)]))
         with _row(f"{plan.name} ({details})", f"plan_{at}"):
             ui.button(_("Put on map"), open_, plan, key=f"open_plan_{plan.name}")
             delete = session.workspace.delete_plan

@@ -33,7 +33,6 @@ def show(session: Session, result: Evaluation | None) -> None:
             session.try_out(session.placement.remove(action.unit))
 
     today = {unit.id: unit.station for unit in session.study.fleet}
-    units = result.units if result else ()
     if selected := reach.selected(session):
         shades, caption = reach.shown(session, selected)
     else:
@@ -46,12 +45,18 @@ def show(session: Session, result: Evaluation | None) -> None:
         on_action=act,
         tiles=session.tiles,
         height=LEAST_HEIGHT,
-        unit_notes={unit.unit: _("Busy {share:.0%} of the time", share=unit.workload) for unit in units},
+        unit_notes=unit_notes(result),
         hints=_hints(session, result) if result else None,
         moved={unit.id for unit in session.placement if today.get(unit.id) != unit.station},
         selected=selected or "",
         caption=caption,
     )
+
+
+def unit_notes(result: Evaluation | None) -> dict[str, str]:
+    return {
+        unit.unit: _("Busy {share:.0%} of the time", share=unit.workload) for unit in (result.units if result else ())
+    }
 
 
 def _about_posts(session: Session) -> str:

@@ -22,10 +22,23 @@ def show(session: Session, result: Evaluation) -> None:
         *columns, ranked = st.container(key="headline").columns([25, 24, 20, 31], gap="xsmall")
         headline.show(columns, result, today)
         verdict.line(session)
-        lines = _scenario_line(result) + _losing_calls_line(result, today)
-        st.html(f'<div class="fig-figures">{lines}{_table(result, today)}{workloads.html(result, today)}</div>')
+        _details(result, today, _scenario_line(result, results.today_beside(result)))
         rank.show(session, ranked.container(key="rank"), result.method)
         ui.method_note(result.method, result.caveats)
+
+
+def show_for_hours(session: Session, result: Evaluation, today: Evaluation | None) -> None:
+    """For some hours of a roster, which has no rank."""
+    with st.container(gap="xsmall"):
+        headline.show(st.container(key="headline").columns(3, gap="xsmall"), result, today)
+        verdict.line(session)
+        _details(result, today, _scenario_line(result))
+        ui.method_note(result.method, [_("Today's figures are for the same hours."), *result.caveats])
+
+
+def _details(result: Evaluation, today: Evaluation | None, scenario_line: str) -> None:
+    lines = scenario_line + _losing_calls_line(result, today)
+    st.html(f'<div class="fig-figures">{lines}{_table(result, today)}{workloads.html(result, today)}</div>')
 
 
 def _losing_calls_line(result: Evaluation, today: Evaluation | None) -> str:
@@ -34,11 +47,10 @@ def _losing_calls_line(result: Evaluation, today: Evaluation | None) -> str:
     return f'<p class="fig-loss">{escape(comparison.losing_calls_sentence(today, result))}</p>'
 
 
-def _scenario_line(result: Evaluation) -> str:
+def _scenario_line(result: Evaluation, unmoved: Evaluation | None = None) -> str:
     if result.scenario == AS_STORED:
         return ""
     text = _("Scenario: {scenario}.", scenario=wording.scenario_label(result.study, result.scenario))
-    unmoved = results.today_beside(result)
     if unmoved and result.placement != unmoved.placement:
         text += " " + _(
             "In it, today's placement would take {minutes}.", minutes=wording.minutes(unmoved.mean_response_minutes)

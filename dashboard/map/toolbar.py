@@ -1,5 +1,7 @@
 """The buttons above the map."""
 
+from dataclasses import replace
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -8,9 +10,10 @@ from dashboard.state.session import Session
 from dashboard.text import glossary
 from dashboard.widgets import scenario, ui
 from dashboard.widgets.shading import shade_labels
-from engine import InputError
+from engine import InputError, Roster
 from engine.geography.places import build_station
 from engine.messages import _
+from engine.shifts import with_roster
 from engine.study import Post, natural_order
 from engine.study.placement import USUAL_SERVICE_MINUTES
 
@@ -20,17 +23,21 @@ def show(session: Session, row: DeltaGenerator) -> None:
         ui.button(_("Undo"), session.undo, icon=":material/undo:", disabled=not session.history)
         about_reset = _("Back to today's placement and calls.")
         ui.button(_("Reset"), session.reset, icon=":material/restart_alt:", help=about_reset, disabled=session.is_today)
-        with st.popover(_("Add"), icon=":material/add:", key="add_menu"):
-            _add(session)
-        with st.popover(_("Remove"), icon=":material/remove:", key="remove_menu", disabled=not session.placement.units):
-            _remove(session)
+        if session.roster:
+            ui.button(_("Close the roster"), session.try_out, session.placement, icon=":material/close:")
+        else:
+            with st.popover(_("Add"), icon=":material/add:", key="add_menu"):
+                _add(session)
+            with st.popover(_("Remove"), icon=":material/remove:", key="remove_menu", disabled=not session.placement):
+                _remove(session)
         scenario.show(session)
         with st.popover(_("Save"), icon=":material/save:", key="save_menu"):
             _save(session)
         with st.popover(_("View"), icon=":material/layers:", key="view_menu"):
             labels = shade_labels()
             ui.attribute(st.radio, _("Colour the atoms by"), session, "shade", options=labels)
-            reach.show_choices(session)
+            if not session.roster:
+                reach.show_choices(session)
             about_tiles = _("Fetched from OpenStreetMap when there is a network. Everything else works offline.")
             ui.attribute(st.toggle, _("Street map"), session, "tiles", help=about_tiles)
 
@@ -76,6 +83,10 @@ def _save(session: Session) -> None:
         st.text_input(_("Name of the plan"), key="plan_name", max_chars=100)
         save = ui.guarded(lambda: session.save_plan(st.session_state["plan_name"]))
         st.form_submit_button(_("Save as a plan"), type="primary", on_click=save, disabled=not session.placement.units)
+    if roster := session.roster:
+        about = _("A copy of the study in which this roster is today's, with a period for each set of ambulances.")
+        ui.button(_("Save as a new study"), _adopt, session, roster, help=about)
+        return
     posts = session.study_with_posts.posts
     for post in posts:
         _build(session, post)
@@ -85,6 +96,11 @@ def _save(session: Session) -> None:
         help=_("Changes are then measured from it."),
         disabled=session.placement == session.study.fleet,
     )
+
+
+def _adopt(session: Session, roster: Roster) -> None:
+    name = _("{study} with a roster", study=session.stored.name)
+    session.add_study(replace(with_roster(session.stored, roster), name=name))
 
 
 def _build(session: Session, post: Post) -> None:

@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.state.session import Session
 from dashboard.text import comparison, wording
 from dashboard.widgets import ui
-from engine import SearchSettings
+from engine import Goal, SearchSettings, Study
 from engine.messages import _, quoted
 
 
@@ -59,6 +59,15 @@ def show(session: Session) -> None:
         several(_("Types that may move"), "move", study.fleet.types)
         several(_("Ambulances that must stay"), "pinned", [unit.id for unit in study.fleet])
         several(_("Stations that must not be used"), "forbidden", study.station_labels)
+
+
+def target(study: Study, goal: Goal, key: str, help: str | None = None) -> float | None:
+    """A box for the goal's figure. A share is typed as a percentage."""
+    is_share, figure = goal.quantity.unit == "share", comparison.goal_figure_label(study, goal)
+    label = _("Target: calls on time (%)") if is_share else _("Target: {figure}", figure=figure)
+    options = {"min_value": 0.0, "step": 1.0, "format": "%g", "width": 300, "placeholder": _("None"), "help": help}
+    wanted: float | None = ui.remembered(st.number_input, ui.md(label), f"{key}_target_{goal.measure}", None, **options)
+    return None if wanted is None else wanted / (100 if is_share else 1)
 
 
 def summary(session: Session) -> str:

@@ -10,7 +10,7 @@ from dashboard.state.session import Session
 from dashboard.text import comparison
 from dashboard.widgets import decks, navigation, ui
 from dashboard.widgets.move_map import move_layers
-from engine import Evaluation, Goal, Placement, Study
+from engine import Evaluation, Goal, Placement, Roster, Study
 from engine.location import Move, moves_between
 from engine.messages import _
 
@@ -42,10 +42,10 @@ def listed(study: Study, moves: Sequence[Move]) -> None:
         )
 
 
-def buttons(session: Session, name: str, placement: Placement, key: str) -> None:
+def buttons(session: Session, name: str, proposed: Placement | Roster, key: str) -> None:
     with st.container(horizontal=True):
-        ui.button(_("Put on map"), navigation.put_on_map, placement, key=f"{key}_to_map", type="primary")
-        ui.button(_("Save as a plan"), session.save_proposal, name, placement, key=f"{key}_save")
+        ui.button(_("Put on map"), navigation.put_on_map, proposed, key=f"{key}_to_map", type="primary")
+        ui.button(_("Save as a plan"), session.save_proposal, name, proposed, key=f"{key}_save")
 
 
 def figures(result: Evaluation) -> None:

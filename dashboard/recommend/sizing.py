@@ -21,28 +21,12 @@ from engine.ranking.space import most_numerous_type
 
 def show(session: Session) -> None:
     study, scenario, settings = session.study, session.scenario, aims.settings_of(session)
-    goal, is_share = settings.goal, settings.goal.quantity.unit == "share"
+    goal = settings.goal
     with st.container(horizontal=True):
         types, usual = study.fleet.types, most_numerous_type(study.fleet)
         unit_type = ui.choice(_("Type to add or take away"), "sizing_type", types, usual, width=220)
-        label = (
-            _("Target: calls on time (%)")
-            if is_share
-            else _("Target: {figure}", figure=comparison.goal_figure_label(study, goal))
-        )
-        wanted = ui.remembered(
-            st.number_input,
-            ui.md(label),
-            f"sizing_target_{goal.measure}",
-            None,
-            min_value=0.0,
-            step=1.0,
-            format="%g",
-            width=300,
-            placeholder=_("None"),
-            help=_("Finds the fewest ambulances that meet it. Losing more calls does not count as meeting it."),
-        )
-    target = None if wanted is None else wanted / (100 if is_share else 1)
+        about = _("Finds the fewest ambulances that meet it. Losing more calls does not count as meeting it.")
+        target = aims.target(study, goal, "sizing", about)
     sizing, is_final = meanwhile.computed(
         _("Trying each size of fleet…"),
         ("sizing", study, scenario, settings, unit_type, target, session.language),

@@ -4,18 +4,17 @@ import json
 
 from dashboard.simulation import sentences, tables
 from dashboard.simulation.charts import response_curve
-from dashboard.state import results
 from dashboard.text import glossary, wording
 from dashboard.widgets import plots, ui
-from engine import AmbuplanError, Evaluation
+from engine import Evaluation
 from engine.geography.posts import posts_sentence
 from engine.messages import _
 from engine.simulation import Comparison, Simulation
 
 
-def show(found: Simulation | Comparison) -> None:
+def show(found: Simulation | Comparison, model: Evaluation | None) -> None:
     comparison, result = (found, found.after) if isinstance(found, Comparison) else (None, found)
-    study, model = result.study, _model(result)
+    study = result.study
     _answer(result, comparison, model)
     if comparison:
         ui.heading(_("Against today"), _("A change larger than its margin (±) is real. A smaller one may be chance."))
@@ -59,13 +58,6 @@ def _answer(result: Simulation, comparison: Comparison | None, model: Evaluation
     ui.note(f"{scenario} {sentences.assumptions(result.settings)}")
     for caveat in [*result.caveats, *([posts_sentence(result.study)] if result.study.posts else [])]:
         ui.alert(caveat, "info")
-
-
-def _model(result: Simulation) -> Evaluation | None:
-    try:
-        return results.evaluation(result.study, result.placement, result.scenario)
-    except AmbuplanError:
-        return None
 
 
 def _meanings() -> str:

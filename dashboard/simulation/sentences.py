@@ -1,26 +1,12 @@
 """A simulation in words, for the page and the command."""
 
-from math import ceil
+from dataclasses import replace
 
 from dashboard.text.comparison import setback_sentence
+from dashboard.text.wording import margin
 from engine import Evaluation
 from engine.messages import _, number
-from engine.simulation import Comparison, Estimate, Shape, Simulation, SimulationSettings
-
-
-def margin(half_width: float, decimals: int) -> str:
-    """Rounded up, so that a small margin does not read as none."""
-    return number(ceil(half_width * 10**decimals - 1e-6) / 10**decimals, f",.{decimals}f")
-
-
-def with_margin(estimate: Estimate | None, spec: str, signed: bool = False) -> str:
-    """ "10.58 ± 0.02". A share's margin, and its change if `signed`, are in percentage points."""
-    if estimate is None:
-        return "–"
-    scale, plain = 100 if spec.endswith("%") else 1, f",.{spec[-2]}f"
-    value = number(estimate.value * scale, f"+z{plain}") if signed else number(estimate.value, spec)
-    text = f"{value} ± {margin(estimate.half_width * scale, int(spec[-2]))}"
-    return _("{points} pts", points=text) if signed and scale == 100 else text
+from engine.simulation import Comparison, Shape, Simulation, SimulationSettings
 
 
 def headline(result: Simulation) -> str:
@@ -75,6 +61,8 @@ def against_model(result: Simulation, model: Evaluation) -> str:
     )
     if result.settings.replay is not None:
         reason = _("The model takes calls to come at a steady rate, while the log's come in its own peaks and lulls.")
+    elif result.study.periods and replace(result.settings, week=False).as_the_model:
+        reason = _("The model takes each part of the week to be steady, and the simulation follows every change.")
     elif not result.settings.as_the_model:
         reason = _("The model does not take your changed assumptions into account.")
     elif model.method != "exact":

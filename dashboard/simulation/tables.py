@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from dashboard.simulation.sentences import with_margin
+from dashboard.text.wording import with_margin
 from engine import Evaluation
 from engine.measures import LOST, P90, RESPONSE, WAITED, WITHIN_TARGET, Measure
 from engine.messages import _, number

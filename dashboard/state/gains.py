@@ -7,6 +7,7 @@ from dashboard.state.jobs import JOBS, Job
 from engine import GainRange, Goal, Placement, Scenario, Study
 from engine.hypercube import Method
 from engine.progress import silent
+from engine.shifts import Fleets, Trial, hours_of, simulate_week
 
 
 class Claim(NamedTuple):
@@ -31,3 +32,15 @@ class Claim(NamedTuple):
             period=self.period,
             progress=job.report if job else silent,
         )
+
+
+class WeekClaim(NamedTuple):
+    """That a week of fleets gains on today's. Its range is a simulation's."""
+
+    stored: Study
+    fleets: Fleets
+    scenario: Scenario
+
+    def range(self, job: Job[Trial] | None = None) -> Trial:
+        weeks, progress = (hours_of(self.stored).today, self.fleets), job.report if job else silent
+        return JOBS.finished(self) or simulate_week(self.stored, *weeks, scenario=self.scenario, progress=progress)

@@ -106,7 +106,7 @@ def rank_in_scenarios(
 ) -> AllScenarios:
     if known := JOBS.finished(orders):
         return known  # type: ignore[no-any-return]
-    rankings, refusals = [], {}
+    rankings, refusals = [], dict[Scenario, OverloadError]()
     for order, step in in_turn(orders, progress):
         try:
             rankings.append(JOBS.finished(order) or _rank(order, step))

@@ -18,6 +18,7 @@ from engine.health import health_warnings
 from engine.hypercube import Method, choose_method
 from engine.hypercube.method import SECONDS_A_DROP
 from engine.messages import language
+from engine.shifts import Fleets, HourlyFigures, evaluate_weeks
 from engine.study import AS_STORED
 from engine.study.editing import without_posts
 from engine.verdict import Verdict, verdict_on
@@ -36,6 +37,12 @@ def evaluation(
     study = with_posts(study, placement)
     evaluate = _evaluate_with_posts if study.posts else _evaluate
     return warmup.promptly(partial(evaluate, study, placement, scenario, method), method, wait)
+
+
+@lru_cache(maxsize=32)
+def weeks(study: Study, fleets: tuple[Fleets, ...], scenario: Scenario, method: Method = "auto") -> list[HourlyFigures]:
+    """Hour by hour, by one method."""
+    return evaluate_weeks(study, fleets, scenario, method)
 
 
 def health(study: Study) -> Sequence[str]:

@@ -8,12 +8,13 @@ from typing import Any
 
 from dashboard.state.workspace import ConflictError, Plan, TabState, WhatIf, Workspace, WorkspaceError
 from dashboard.state.workspace.store import UNSAVED
-from engine import IndexSettings, InputError, Placement, Scenario, Study
+from engine import IndexSettings, InputError, Placement, Roster, Scenario, Study
 from engine.geography.places import build_station
 from engine.geography.posts import at_built_stations, post_ids, what_if_problems, with_posts
 from engine.hypercube import Method
 from engine.location import SearchSettings
 from engine.messages import _
+from engine.shifts import fleets_of
 from engine.study import AS_STORED
 from engine.study.editing import has_own_fleets, require_one_fleet, with_fleet
 from engine.study.periods import longest
@@ -32,8 +33,8 @@ class RankingSettings:
 class Session:
     """`stored` is the open study as it is saved, and `study` is that study in the chosen `period`.
 
-    `placement` and `scenario` are the what-if on the map; the study's own fleet is today's. `memory` is for pages to
-    keep things in until another study is opened.
+    `placement` and `scenario` are the what-if on the map; the study's own fleet is today's. While there is a
+    `roster`, the map shows that instead. `memory` is for pages to keep things in until another study is opened.
     """
 
     def __init__(self, workspace: Workspace, study_id: str) -> None:
@@ -42,6 +43,7 @@ class Session:
         self.tiles, self.shade = True, "response"
         self.language: str | None = None
         self.period: str | None = None
+        self.roster: Roster | None = None
         self._what_ifs: dict[tuple[str, str | None], Placement] = {}
         self.open(study_id)
 
@@ -64,7 +66,7 @@ class Session:
 
     @property
     def is_today(self) -> bool:
-        return self.placement == self.study.fleet and self.scenario == AS_STORED
+        return self.placement == self.study.fleet and self.scenario == AS_STORED and self.roster is None
 
     @property
     def is_outdated(self) -> bool:
@@ -119,16 +121,19 @@ class Session:
             self.history.clear()
 
     def try_out(self, placement: Placement | None = None, scenario: Scenario | None = None) -> None:
-        """Change the what-if, in a way that `undo` takes back."""
+        """Change the what-if, in a way that `undo` takes back. A placement takes the place of any roster."""
+        roster = self.roster if placement is None else None
         placement = self.placement if placement is None else placement
         scenario = scenario or self.scenario
         if problems := what_if_problems(self.study, placement):
             raise InputError(problems)
         if placement != self.study.fleet:
             require_one_fleet(self.study)
-        if (placement, scenario) != (self.placement, self.scenario):
-            self.history.append((self.placement, self.scenario))
-            self._set(placement, scenario)
+        self._change(placement, scenario, roster)
+
+    def try_roster(self, roster: Roster, scenario: Scenario | None = None) -> None:
+        fleets_of(self.stored, roster)
+        self._change(self.placement, scenario or self.scenario, roster)
 
     def undo(self) -> None:
         if self.history:
@@ -137,19 +142,28 @@ class Session:
     def reset(self) -> None:
         self.try_out(self.study.fleet, AS_STORED)
 
-    def save_plan(self, name: str, placement: Placement | None = None) -> None:
-        units = (self.placement if placement is None else placement).units
-        self.workspace.save_plan(self.study_id, Plan(name.strip(), units, self.scenario, self.period))
+    def as_plan(self, name: str, proposed: Placement | Roster | None = None) -> Plan:
+        proposed = (self.roster or self.placement) if proposed is None else proposed
+        if isinstance(proposed, Roster):
+            return Plan(name, (), self.scenario, roster=proposed)
+        return Plan(name, proposed.units, self.scenario, self.period)
+
+    def save_plan(self, name: str, proposed: Placement | Roster | None = None) -> None:
+        """By default what is on the map."""
+        self.workspace.save_plan(self.study_id, self.as_plan(name.strip(), proposed))
         self.tell(_('Saved as the plan "{plan}".', plan=name.strip()))
 
-    def save_proposal(self, name: str, placement: Placement) -> None:
+    def save_proposal(self, name: str, proposed: Placement | Roster) -> None:
         """As a plan, numbered if the name is taken."""
         taken = {plan.name for plan in self.workspace.plans(self.study_id)[0]}
         self.save_plan(
-            next(each for n in count(1) if (each := name if n == 1 else f"{name} ({n})") not in taken), placement
+            next(each for n in count(1) if (each := name if n == 1 else f"{name} ({n})") not in taken), proposed
         )
 
     def open_plan(self, plan: Plan) -> None:
+        if plan.roster:
+            self.try_roster(plan.roster, plan.scenario)
+            return
         if problems := what_if_problems(self.stored.in_period(plan.period), plan.placement):
             raise InputError(problems)
         self.set_period(plan.period)
@@ -165,21 +179,26 @@ class Session:
 
     def state(self) -> TabState:
         what_ifs = tuple(WhatIf(*key, placement.units) for key, placement in self._what_ifs.items())
-        return TabState(self.study_id, self.period, self.scenario, what_ifs, self.tiles, self.language)
+        return TabState(self.study_id, self.period, self.scenario, what_ifs, self.tiles, self.language, self.roster)
 
     def resume(self, state: TabState) -> None:
         self.tiles, self.language = state.tiles, state.language
         self._what_ifs = {(each.study, each.period): Placement(each.units) for each in state.what_ifs}
         if state.study == self.study_id:
-            self.period, self.scenario = state.period, state.scenario
+            self.period, self.scenario, self.roster = state.period, state.scenario, state.roster
         self._drop_what_no_longer_fits()
 
     @property
     def _fleet_key(self) -> tuple[str, str | None]:
         return self.study_id, self.period if has_own_fleets(self.stored) else None
 
-    def _set(self, placement: Placement, scenario: Scenario) -> None:
-        self.scenario, self._what_ifs[self._fleet_key] = scenario, placement
+    def _change(self, placement: Placement, scenario: Scenario, roster: Roster | None) -> None:
+        if (placement, scenario, roster) != (before := (self.placement, self.scenario, self.roster)):
+            self.history.append(before)
+            self._set(placement, scenario, roster)
+
+    def _set(self, placement: Placement, scenario: Scenario, roster: Roster | None) -> None:
+        self.scenario, self.roster, self._what_ifs[self._fleet_key] = scenario, roster, placement
         if placement == self.study.fleet:
             del self._what_ifs[self._fleet_key]
 
@@ -188,8 +207,9 @@ class Session:
         self.period = longest(study.periods).name if has_own_fleets(study) else None
         self.method: Method = "auto"
         self.scenario, self.ranking = AS_STORED, RankingSettings()
+        self.roster = None
         self.search: SearchSettings | None = None
-        self.history: deque[tuple[Placement, Scenario]] = deque(maxlen=MOST_UNDONE)
+        self.history: deque[tuple[Placement, Scenario, Roster | None]] = deque(maxlen=MOST_UNDONE)
         self.edits: deque[Study] = deque(maxlen=MOST_EDITS_UNDONE)
         self.memory: dict[str, Any] = {}
         self._drop_what_no_longer_fits()
@@ -229,3 +249,9 @@ class Session:
             if study_id == self.study_id and (not self._has_period(period) or what_if_problems(self.stored, placement)):
                 del self._what_ifs[study_id, period]
                 self.tell(_("The placement on the map no longer fits the study, so today's is shown."), "warning")
+        try:
+            if self.roster:
+                fleets_of(self.stored, self.roster)
+        except InputError:
+            self.roster = None
+            self.tell(_("The roster on the map no longer fits the study, so it was taken off."), "warning")

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from math import ceil
 
 from engine import Placement, Position, Ranking, Scenario, Study
 from engine.hypercube import Method
 from engine.measures import Measure
 from engine.messages import _, number, ordinal, quoted
 from engine.ranking import Correlation
+from engine.simulation import Estimate
 from engine.study import UNLIMITED, Discipline, Dispatch, QueueCapacity, TravelEstimate, natural_order
 
 
@@ -35,6 +37,21 @@ def change(now: float, before: float, spec: str) -> str:
     return "" if not difference else _("{points} pts", points=text) if scale == 100 else text
 
 
+def margin(half_width: float, decimals: int) -> str:
+    """Rounded up, so that a small margin does not read as none."""
+    return number(ceil(half_width * 10**decimals - 1e-6) / 10**decimals, f",.{decimals}f")
+
+
+def with_margin(estimate: Estimate | None, spec: str, signed: bool = False) -> str:
+    """ "10.58 ± 0.02". A share's margin, and its change if `signed`, are in percentage points."""
+    if estimate is None:
+        return "–"
+    scale, plain = 100 if spec.endswith("%") else 1, f",.{spec[-2]}f"
+    value = number(estimate.value * scale, f"+z{plain}") if signed else number(estimate.value, spec)
+    text = f"{value} ± {margin(estimate.half_width * scale, int(spec[-2]))}"
+    return _("{points} pts", points=text) if signed and scale == 100 else text
+
+
 def dispatch_labels() -> dict[Dispatch, str]:
     return {
         "nearest": _("The nearest free ambulance"),
@@ -57,8 +74,18 @@ def demand_label(factor: float) -> str:
     return _("today's calls") if factor == 1 else _("calls {change:+.0%}", change=factor - 1)
 
 
+def service_label(change_minutes: float) -> str:
+    if not change_minutes:
+        return _("today's service times")
+    if change_minutes < 0:
+        return _("{minutes:g} min less on each call", minutes=-change_minutes)
+    return _("{minutes:g} min more on each call", minutes=change_minutes)
+
+
 def scenario_label(study: Study, scenario: Scenario) -> str:
     parts = [demand_label(scenario.demand), queue_label(scenario.applied_to(study.model).queue_capacity)]
+    if scenario.service_change_minutes:
+        parts.append(service_label(scenario.service_change_minutes))
     if scenario.dispatch:
         parts.append(dispatch_labels()[scenario.dispatch].lower())
     if scenario.discipline:

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.widgets import ui
-from engine import Placement, Scenario
+from engine import Placement, Roster, Scenario
 from engine.messages import _
 
 
@@ -41,8 +41,11 @@ def go_to(name: str) -> None:
     st.switch_page(pages()[name])
 
 
-def put_on_map(placement: Placement, scenario: Scenario | None = None) -> None:
-    ui.current().try_out(placement, scenario)
+def put_on_map(proposed: Placement | Roster, scenario: Scenario | None = None) -> None:
+    if isinstance(proposed, Roster):
+        ui.current().try_roster(proposed, scenario)
+    else:
+        ui.current().try_out(proposed, scenario)
     go_to("map")
 
 

@@ -1,4 +1,4 @@
-"""The controls for demand, queue and dispatch, which every page shares."""
+"""The controls for demand, service time, queue and dispatch, which every page shares."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,13 +12,19 @@ from engine.messages import _
 from engine.study import AS_STORED, UNLIMITED, QueueCapacity, Scenario, Study
 
 DEMAND_STEPS = (0.5, 0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
+SERVICE_STEPS = (-30.0, -20.0, -15.0, -10.0, -5.0, 0.0, 5.0, 10.0, 15.0, 20.0, 30.0, 45.0, 60.0)
 QUEUE_STEPS = (0, 1, 2, 3, 5, 10, 20)
 
 
 def _in_full(scenario: Scenario, study: Study) -> dict[str, Any]:
     """The scenario's fields, with the study's own settings where it changes nothing."""
     model = scenario.applied_to(study.model)
-    return vars(Scenario(scenario.demand, model.queue_capacity, model.dispatch, model.discipline))
+    return vars(replace(scenario, queue=model.queue_capacity, dispatch=model.dispatch, discipline=model.discipline))
+
+
+def service_changes(scenario: Scenario) -> dict[float, str]:
+    steps = sorted({*SERVICE_STEPS, scenario.service_change_minutes})
+    return {minutes: wording.service_label(minutes).capitalize() for minutes in steps}
 
 
 def show(session: Session) -> None:
@@ -39,6 +45,8 @@ def show(session: Session) -> None:
             factor: wording.demand_label(factor).capitalize() for factor in sorted({*DEMAND_STEPS, scenario.demand})
         }
         choice(_("Demand"), "demand", demands, _("Every atom's calls rise or fall together."))
+        about = _("Every call keeps its ambulance for less time or for more, as when hospitals take patients sooner.")
+        choice(_("Service time"), "service_change_minutes", service_changes(scenario), about)
         finite = {int(places) for places in (*QUEUE_STEPS, now["queue"], own["queue"]) if places != UNLIMITED}
         capacities: list[QueueCapacity] = [*sorted(finite), UNLIMITED]
         queues = {places: wording.queue_label(places).capitalize() for places in capacities}

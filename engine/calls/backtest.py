@@ -20,7 +20,7 @@ from engine.calls.summary import grouped
 from engine.errors import AmbuplanError, InputError
 from engine.hypercube import choose_method
 from engine.hypercube.curves import Curves, Tally, response_curves
-from engine.hypercube.evaluation import roster_of
+from engine.hypercube.evaluation import all_units
 from engine.hypercube.method import SECONDS_A_DROP
 from engine.hypercube.solver import prepare, prepare_week
 from engine.measures import RESPONSE
@@ -137,11 +137,11 @@ class _Trial:
 
     def _by_unit(self) -> tuple[UnitKind, tuple[Group, ...]]:
         """By station where the log does not name the study's ambulances."""
-        study, (roster, curves) = self.built.study, self._model
+        study, (everyone, curves) = self.built.study, self._model
         answered = answered_by(self.later, study, self.built.inference)
-        names, codes, homes = list(study.station_index), answered.station, [unit.station for unit in roster]
+        names, codes, homes = list(study.station_index), answered.station, [unit.station for unit in everyone]
         if has_units := (answered.unit >= 0).any():
-            names, codes, homes = list(answered.units), answered.unit, [unit.id for unit in roster]
+            names, codes, homes = list(answered.units), answered.unit, [unit.id for unit in everyone]
         tally = curves.by_unit.merged(np.array([names.index(name) for name in homes]), len(names))
         return "unit" if has_units else "station", self._groups(names, codes, tally, each_priority=False)
 
@@ -153,13 +153,13 @@ class _Trial:
     def _model(self) -> tuple[Placement, Curves]:
         study = self.built.study
         fleets = {period.name: study.in_period(period.name).fleet for period in study.periods}
-        roster = roster_of(fleets.values() or [study.fleet])
-        method = choose_method(study, fleets.values() or [roster], AS_STORED, SECONDS_A_DROP)
+        everyone = all_units(fleets.values() or [study.fleet])
+        method = choose_method(study, fleets.values() or [everyone], AS_STORED, SECONDS_A_DROP)
         if fleets:
-            solver = prepare_week(study, roster, fleets, AS_STORED, method)
+            solver = prepare_week(study, everyone, fleets, AS_STORED, method)
         else:
-            solver = prepare(study, roster, AS_STORED, method)
-        return roster, response_curves(solver.own_parts(), self._clock.times)
+            solver = prepare(study, everyone, AS_STORED, method)
+        return everyone, response_curves(solver.own_parts(), self._clock.times)
 
     @cached_property
     def _naive(self) -> dict[str, Times]:

@@ -34,7 +34,7 @@ Cell = str | float | None
 
 def study_files(study: Study) -> dict[str, bytes]:
     """Every file, the fleet's even when it is empty, so that saving over an older study leaves nothing stale."""
-    atoms = [vars(atom) | {"population": _people(atom.population)} for atom in study.atoms]
+    atoms = [vars(atom) for atom in study.atoms]
     unused = [name for name in ("boundary", "access_minutes") if not any(atom[name] for atom in atoms)]
     files = {
         "atoms.csv": _records_csv(Atom, atoms, unused),
@@ -81,7 +81,7 @@ def _records_csv(
     """A column for each field. That of the id is named after the kind."""
     keys = [*(part.name for part in fields(kind) if part.name not in unused), *more]
     header = _line([kind.__name__.lower() if key == "id" else key for key in keys])
-    return _csv(header, ([record[key] for key in keys] for record in records))
+    return _csv(header, ([_one_way(record[key]) for key in keys] for record in records))
 
 
 def _travel_files(periods: Sequence[str]) -> list[str]:
@@ -161,10 +161,9 @@ def _cell(value: Cell) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;|\t\r\n]', text) else text
 
 
-def _people(population: float | None) -> Cell:
-    """A fourth decimal keeps 7.071 people from being taken for 7,071."""
-    text = _cell(population)
-    return text + "0" if reads_two_ways(text) else population
+def _one_way(value: Cell) -> Cell:
+    """A fourth decimal keeps 7.071 people, or minutes, from being taken for 7,071."""
+    return _cell(value) + "0" if isinstance(value, float) and value > 0 and reads_two_ways(_cell(value)) else value
 
 
 def _toml(study: Study) -> bytes:

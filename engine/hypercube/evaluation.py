@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, frozen
+from engine.hypercube.figures import Figures
 from engine.hypercube.method import Method
 from engine.hypercube.percentile import Percentiles
 from engine.hypercube.solver import SECONDS_FOR_ONE, Solver, choose_method, prepare, prepare_week
@@ -20,6 +21,9 @@ from engine.study.editing import has_own_fleets, require_one_fleet
 
 FEWEST_UNITS_CHECKED, MOST_UNITS_CHECKED = 8, 150
 HEAVY_LOAD, UNEVEN_LOAD = 0.71, 0.25
+
+Proposed = Placement | Mapping[str, Placement]
+"""One placement for the whole week, or one for each period by its name."""
 
 
 @dataclass(frozen=True)
@@ -175,31 +179,35 @@ def evaluate(
     if has_own_fleets(study) and placement == study.fleet:
         return evaluate_week(study, {}, scenario, method)
     require_one_fleet(study)
-    return evaluate_roster(
+    return evaluate_on_duty(
         study, placement, scenario, choose_method(study, [placement], scenario, SECONDS_FOR_ONE, method, movable=False)
     )
 
 
-def evaluate_roster(study: Study, roster: Placement, scenario: Scenario, method: Method) -> Evaluation:
+def evaluate_on_duty(study: Study, everyone: Placement, scenario: Scenario, method: Method) -> Evaluation:
     """Like `evaluate` with a method that is not "auto", and each unit on duty in the periods that list it."""
-    return _named(prepare(study, roster, scenario, method), roster, scenario)
+    return _named(prepare(study, everyone, scenario, method), everyone, scenario)
 
 
 def evaluate_week(
     study: Study, placements: Mapping[str, Placement], scenario: Scenario = AS_STORED, method: Method = "auto"
 ) -> Evaluation:
     """The week with a placement for each period, by default its own. A unit is shown at its first period's station."""
+    if not (placements := by_period(study, placements)):
+        return evaluate(study, None, scenario, method)
+    everyone = all_units(placements.values())
+    method = choose_method(study, placements.values(), scenario, SECONDS_FOR_ONE, method, movable=False)
+    return _named(prepare_week(study, everyone, placements, scenario, method), everyone, scenario)
+
+
+def by_period(study: Study, placements: Mapping[str, Placement]) -> dict[str, Placement]:
+    """In the study's order, with its own fleet in the periods that have none here."""
     for name in placements:
         study.period(name)
-    if not study.periods:
-        return evaluate(study, None, scenario, method)
-    placements = {p.name: placements.get(p.name, study.in_period(p.name).fleet) for p in study.periods}
-    roster = roster_of(placements.values())
-    method = choose_method(study, placements.values(), scenario, SECONDS_FOR_ONE, method, movable=False)
-    return _named(prepare_week(study, roster, placements, scenario, method), roster, scenario)
+    return {period.name: placements.get(period.name, study.in_period(period.name).fleet) for period in study.periods}
 
 
-def roster_of(placements: Iterable[Placement]) -> Placement:
+def all_units(placements: Iterable[Placement]) -> Placement:
     units: dict[str, Unit] = {}
     for placement in placements:
         units |= {unit.id: unit for unit in placement if unit.id not in units}
@@ -207,14 +215,21 @@ def roster_of(placements: Iterable[Placement]) -> Placement:
 
 
 def _named(solver: Solver, placement: Placement, scenario: Scenario) -> Evaluation:
-    study, parts = solver.study, solver.own_parts()
-    figures, percentiles = solver.combined(parts), Percentiles(parts, 0)
+    parts = solver.own_parts()
+    return evaluation_of(solver.study, placement, scenario, solver.method, parts, solver.combined(parts))
+
+
+def evaluation_of(
+    study: Study, placement: Placement, scenario: Scenario, method: Method, parts: Sequence[Part], figures: Figures
+) -> Evaluation:
+    """From parts that were solved with their shares, and the `figures` that they combine to."""
+    percentiles = Percentiles(parts, 0)
     p90s, cell_p90s, alone = percentiles.by_priority(), percentiles.by_cell(), len(study.priorities) == 1
     return Evaluation(
         study=study,
         placement=placement,
         scenario=scenario,
-        method=solver.method,
+        method=method,
         priorities=tuple(
             PriorityFigures(priority.name, p90_minutes=p90, **_by_key(own, OF_PRIORITY))
             for priority, own, p90 in zip(study.priorities, figures.by_priority[0], p90s.tolist(), strict=True)

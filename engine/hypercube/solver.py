@@ -164,12 +164,12 @@ def prepare(study: Study, placement: Placement, scenario: Scenario = AS_STORED, 
 
 
 def prepare_week(
-    study: Study, roster: Placement, placements: Mapping[str, Placement], scenario: Scenario, method: Method
+    study: Study, everyone: Placement, placements: Mapping[str, Placement], scenario: Scenario, method: Method
 ) -> Solver:
-    """`roster` has every unit of the periods' `placements`, once."""
-    check_what_if(study, roster, scenario, within_capacity=False)
-    at = {unit.id: column for column, unit in enumerate(roster)}
-    periods, duty_hours = [], np.zeros(len(roster))
+    """`everyone` has every unit of the periods' `placements`, once."""
+    check_what_if(study, everyone, scenario, within_capacity=False)
+    at = {unit.id: column for column, unit in enumerate(everyone)}
+    periods, duty_hours = [], np.zeros(len(everyone))
     for period in study.periods:
         units = np.array([at[unit.id] for unit in placements[period.name]], dtype=np.int64)
         duty_hours[units] += period.hours_per_week
@@ -178,7 +178,7 @@ def prepare_week(
                 periods.append(
                     (period, units, _steady(study.in_period(period.name), placements[period.name], scenario, method))
                 )
-    return WeekSolver(study, *_arrays(study, roster, scenario), method, periods=tuple(periods), duty_hours=duty_hours)
+    return WeekSolver(study, *_arrays(study, everyone, scenario), method, periods=tuple(periods), duty_hours=duty_hours)
 
 
 @contextmanager
@@ -196,7 +196,16 @@ def _steady(study: Study, placement: Placement, scenario: Scenario, method: Meth
     # While a city is being entered it has no fleet of its own, and the placement stands in for it.
     travel = (study if study.fleet.units else replace(study, fleet=placement)).derived(_travel_today, method)
     own_travel = np.array([travel.get(unit.type, travel[None]) for unit in placement])
-    if (short := np.flatnonzero(solver.fleet.service <= own_travel)).size:
+    if (short := np.flatnonzero(solver.fleet.service <= own_travel)).size and scenario.service_change_minutes < 0:
+        raise ShortServiceError(
+            _(
+                "With {minutes:g} minutes less on each call, {units} would have no time left but for travel. Choose a "
+                "smaller change of the service time.",
+                minutes=-scenario.service_change_minutes,
+                units=quoted(placement.units[at].id for at in short),
+            )
+        )
+    if short.size:
         raise ShortServiceError(
             _(
                 "The service time of {units} is too short: {service:,.1f} minutes, when travel alone takes "
@@ -219,7 +228,7 @@ def _arrays(study: Study, placement: Placement, scenario: Scenario) -> tuple[Sys
     types = placement.types
     fleet = Fleet(
         type=np.array([types.index(unit.type) for unit in placement], dtype=np.int64),
-        service=np.array([unit.service_minutes for unit in placement], dtype=np.float64),
+        service=np.array([unit.service_minutes for unit in placement], np.float64) + scenario.service_change_minutes,
         fixed=np.full(len(placement), np.nan),
     )
     stations = np.array([study.station_index[unit.station] for unit in placement], dtype=np.int64)

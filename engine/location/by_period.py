@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from engine.errors import InputError
 from engine.hypercube import Evaluation, choose_method, evaluate_week
-from engine.hypercube.evaluation import roster_of
+from engine.hypercube.evaluation import all_units
 from engine.location.search import optimize
 from engine.location.searcher import DEFAULT_SEARCH, SECONDS_EXACT, Proposal, SearchSettings
 from engine.messages import _
@@ -37,13 +37,13 @@ def plan_week(
     if not study.periods:
         raise InputError(_("This study has no periods. Add them on the Data page, or import a call log."))
     cities = {period.name: study.in_period(period.name) for period in study.periods}
-    roster = roster_of(city.fleet for city in cities.values())
+    everyone = all_units(city.fleet for city in cities.values())
     settings = replace(
         settings,
-        method=choose_method(study, [roster], scenario, SECONDS_EXACT * len(cities), settings.method),
-        move=settings.move or [most_numerous_type(roster)],
+        method=choose_method(study, [everyone], scenario, SECONDS_EXACT * len(cities), settings.method),
+        move=settings.move or [most_numerous_type(everyone)],
     )
-    one = optimize(study, settings, scenario, placement=roster, progress=portion(progress, 0, 0.5))
+    one = optimize(study, settings, scenario, placement=everyone, progress=portion(progress, 0, 0.5))
     by_period = {}
     placements = {
         name: Placement(replace(unit, station=one.placement.unit(unit.id).station) for unit in city.fleet)

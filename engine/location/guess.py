@@ -54,7 +54,8 @@ class Guess:
         self._shares = counted / (counted.sum() or 1)
         self._types = np.array([fleet.types.index(unit.type) for unit in fleet])
         self._tiers = np.column_stack([self._tiers_of(unit.type) for unit in fleet])
-        self._service = np.array([unit.service_minutes for unit in fleet], dtype=np.float64)
+        self._longer = scenario.service_change_minutes
+        self._service = np.array([unit.service_minutes for unit in fleet], dtype=np.float64) + self._longer
         self._stations = self._places(study.travel_minutes)
         by_id = np.array([study.station_index[id_] for id_ in sorted(study.station_index, key=natural_order)])
         self._by_nearness = np.ascontiguousarray(by_id[np.argsort(study.travel_minutes[by_id].T, kind="stable")])
@@ -82,7 +83,7 @@ class Guess:
         loss, saved, asked = exchanges(
             today.lists, self._calls, today.weights, today.busy, np.zeros(len(groups)), groups, places, tiers
         )
-        offered = asked * self.fleet.mean_service_minutes(unit_type)
+        offered = asked * (self.fleet.mean_service_minutes(unit_type) + self._longer)
         return Guesses(saved / (1 + offered) - loss, offered / (1 + offered), loss)
 
     def gains(self, now: Standing, count: int) -> tuple[Floats, Floats]:

@@ -1,16 +1,15 @@
-"""What all the integer programs share: the variables for units at stations, and solving with HiGHS."""
+"""What all the integer programs share: the variables for units at stations."""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 import pulp
 
 from engine.arrays import Floats, Ints
-from engine.errors import AmbuplanError
 from engine.location.clock import Clock, OutOfTime
+from engine.location.highs import solve
 from engine.location.sites import TOLERANCE, NoSolution, Sites
 from engine.messages import _
 
@@ -26,31 +25,6 @@ class Solved(NamedTuple):
     counts: Ints | None
     finished: bool
     bound: float
-
-
-class _Highs(pulp.HiGHS):  # type: ignore[misc]
-    """Starts from values of the first columns, and has only the time that is left once PuLP has handed over."""
-
-    def __init__(self, clock: Clock, start: list[bool]) -> None:
-        def interrupt(_kind: Any, _message: Any, _state: Any, answer: Any, _own: Any) -> None:
-            answer.user_interrupt = not clock.left()
-
-        when = [highspy.cb.HighsCallbackType.kCallbackMipInterrupt]
-        super().__init__(
-            msg=False, gapRel=0, gapAbs=TOLERANCE, callbackTuple=(interrupt, None), callbacksToActivate=when
-        )
-        self.clock, self.start = clock, np.array(start, dtype=np.float64)
-
-    def callSolver(self, lp: Any) -> None:
-        highs = lp.solverModel
-        if len(self.start):
-            highs.setSolution(len(self.start), np.arange(len(self.start), dtype=np.int32), self.start)
-        while True:
-            highs.setOptionValue("time_limit", max(self.clock.left(), 1e-6))
-            highs.run()
-            # HiGHS's own clock runs on through a pause.
-            if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit or not self.clock.left():
-                return
 
 
 class Program:
@@ -153,18 +127,10 @@ class Program:
         """`start` is a solution to improve on. It needs `x` to be the first variables that were made."""
         given = () if start is None else np.ndenumerate(start)
         values = [n < int(count) for (kind, station), count in given for n in range(len(self.x[kind][station]))]
-        self.problem.solve(_Highs(self.clock, values))
-        # PuLP 3 and 4 report statuses differently, and both call a time-limited result optimal, so HiGHS is asked.
-        highs, codes = self.problem.solverModel, highspy.HighsModelStatus
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status in (codes.kInfeasible, codes.kUnboundedOrInfeasible):
-            return Solved(None, True, np.nan)
-        if status not in (codes.kOptimal, codes.kTimeLimit, codes.kInterrupt):
-            raise AmbuplanError(_("The solver stopped early: {status}.", status=highs.modelStatusToString(status)))
-        counts = None
-        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        ending, counts = solve(self.problem, self.clock, TOLERANCE, values), None
+        if ending.found:
             counts = np.array([[sum(round(x.varValue) for x in station) for station in kind] for kind in self.x])
-        return Solved(counts, status == codes.kOptimal, self._sign * info.mip_dual_bound + self._constant)
+        return Solved(counts, ending.finished, self._sign * ending.bound + self._constant)
 
     def _at_most(self, kind: int, each: int) -> Ints:
         return np.maximum(np.minimum(self.sites.room, each), self.sites.pinned[kind])

@@ -30,7 +30,7 @@ class Scout:
         self, space: SearchSpace, goal: Goal, row: Ints, known: Evaluation | None, on_scan: Callable[[], None]
     ) -> None:
         self.space, self.row, self._on_scan = space, row, on_scan
-        self._guess = Guess(space.study, space.roster(row), space.scenario, goal, known)
+        self._guess = Guess(space.study, space.in_row_order(row), space.scenario, goal, known)
         self._types = np.unique([unit.type for unit in space.moved], return_inverse=True)[1]
         self._errors = np.zeros((self._types.max() + 1, len(space.stations), MOST_SHARING))
         self._guessed: dict[bytes, float] = {}

@@ -76,7 +76,7 @@ class SearchSpace:
             }
         return Placement(units.get(unit.id, unit) for unit in self.origin)
 
-    def roster(self, row: Ints) -> Placement:
+    def in_row_order(self, row: Ints) -> Placement:
         """The same placement with the units in the order of the row, and then those that are fixed."""
         moved = (replace(unit, station=self.stations[at]) for unit, at in zip(self.moved, row, strict=True))
         return Placement([*moved, *self.fixed])

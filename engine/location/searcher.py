@@ -13,7 +13,7 @@ from engine.arrays import Ints
 from engine.chunks import HERE
 from engine.errors import InputError, OverloadError, TooLargeError
 from engine.hypercube import Evaluation, Method, choose_method
-from engine.hypercube.evaluation import evaluate_roster
+from engine.hypercube.evaluation import evaluate_on_duty
 from engine.location.archive import Archive
 from engine.location.goals import Goal
 from engine.location.moves import Move, moves_between
@@ -249,7 +249,7 @@ class Search:
 
     def _evaluation(self, key: bytes) -> Evaluation:
         space, row = self.space, np.frombuffer(key, np.int16)
-        return evaluate_roster(space.study, space.placement(row), space.scenario, space.solver.method)
+        return evaluate_on_duty(space.study, space.placement(row), space.scenario, space.solver.method)
 
     def _after_batch(self) -> None:
         """A proposal costs a few evaluations, so they are kept ever more rarely."""

@@ -69,7 +69,7 @@ def size_fleet(
         largest = largest.add(unit_type, today.units[0].station)
     method = choose_method(study, [largest], scenario, SECONDS_EXACT, settings.method)
     each = replace(settings, method=method, move={*settings.move, unit_type}, effort=settings.effort * EFFORT_A_SIZE)
-    sizing = Sizing(unit_type, reason="" if target is None else _unreachable(study, settings, target))
+    sizing = Sizing(unit_type, reason="" if target is None else unreachable(study, settings, target))
     done, as_it_is = 0, None
     with suppress(OverloadError):  # only an unlimited queue is overloaded, and it loses no calls
         as_it_is = evaluate(study, today, scenario, method)
@@ -149,7 +149,7 @@ def _from_today(study: Study, proposal: Proposal, pinned: Collection[str]) -> Pr
     return replace(proposal, result=result, moves=tuple(moves_between(study.fleet, named)))
 
 
-def _unreachable(study: Study, settings: SearchSettings, target: float) -> str:
+def unreachable(study: Study, settings: SearchSettings, target: float) -> str:
     """Why no number of units can meet the target, if even a free one at every station would not."""
     goal, occupied = settings.goal, {unit.station for unit in study.fleet}
     usable = [s.id in occupied or (s.id not in settings.forbidden and s.capacity != 0) for s in study.stations]

@@ -9,7 +9,9 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import OverloadError
-from engine.hypercube import evaluate
+from engine.hypercube import Method, choose_method, evaluate
+from engine.hypercube.evaluation import Proposed, all_units, by_period
+from engine.hypercube.solver import SECONDS_FOR_ONE
 from engine.hypercube.system import scene_travel
 from engine.measures import TARGET_SLACK
 from engine.simulation.events import NOBODY, City
@@ -29,13 +31,20 @@ class Layout(NamedTuple):
 
 
 def lay_out(
-    study: Study, placement: Placement, scenario: Scenario, settings: SimulationSettings, timeline: Timeline
+    study: Study, proposed: Proposed, scenario: Scenario, settings: SimulationSettings, timeline: Timeline
 ) -> Layout:
-    """Where periods have their own fleets, each gets the changes that lead from the study's fleet to `placement`."""
-    check_what_if(study, placement, scenario)
+    """Where periods have their own fleets, each gets the changes that lead from the study's fleet to one placement."""
     model = scenario.applied_to(study.model)
     parts = [study.in_period(period.name) for period in study.periods] if settings.week and study.periods else [study]
-    fleets = [placement if part.fleet == study.fleet else placement.rebased(study.fleet, part.fleet) for part in parts]
+    if isinstance(proposed, Placement):
+        check_what_if(study, placement := proposed, scenario)
+        fleets = [
+            proposed if each.fleet == study.fleet else proposed.rebased(study.fleet, each.fleet) for each in parts
+        ]
+    else:
+        fleets = list(by_period(study, proposed).values())
+        placement = all_units(fleets)
+    method = choose_method(study, fleets, scenario, SECONDS_FOR_ONE, movable=False)
     by_id: dict[str, Unit] = {}
     for unit in (unit for fleet in (placement, *fleets) for unit in fleet):
         by_id.setdefault(unit.id, unit)
@@ -47,7 +56,7 @@ def lay_out(
     for k, (part, fleet) in enumerate(zip(parts, fleets, strict=True)):
         if part.calls_per_hour.any():
             check_what_if(part, fleet, scenario)
-        for unit, minutes in zip(fleet, _service_minutes(part, fleet, scenario, steady), strict=True):
+        for unit, minutes in zip(fleet, _service_minutes(part, fleet, scenario, method, steady), strict=True):
             at = column[unit.id]
             station[k, at], service[k, at] = study.station_index[unit.station], minutes
             tier[k, :, at] = [np.inf if (t := p.tier_of(unit.type)) is None else t for p in study.priorities]
@@ -79,16 +88,16 @@ def lay_out(
     return Layout(placement, tuple(by_id.values()), minutes_in @ (station != NOBODY), city)
 
 
-def _service_minutes(study: Study, fleet: Placement, scenario: Scenario, steady: bool) -> list[float]:
+def _service_minutes(study: Study, fleet: Placement, scenario: Scenario, method: Method, steady: bool) -> list[float]:
     if not (study.model.calibrate and study.calls_per_hour.any()):
-        return [unit.service_minutes for unit in fleet]
+        return [unit.service_minutes + scenario.service_change_minutes for unit in fleet]
     try:
-        result = evaluate(study, fleet, scenario)
+        result = evaluate(study, fleet, scenario, method)
     except OverloadError:
         if steady:
             raise
         # A rush hour may be more than the fleet can answer, as long as the rest of the week clears the queue.
-        result = evaluate(study, fleet, replace(scenario, queue=0))
+        result = evaluate(study, fleet, replace(scenario, queue=0), method)
     return [unit.service_minutes for unit in result.units]
 
 

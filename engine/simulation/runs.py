@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import summed
 from engine.errors import InputError
+from engine.hypercube.evaluation import Proposed, all_units, by_period
 from engine.messages import _
 from engine.parallel import in_threads
 from engine.progress import Progress, portion, silent
@@ -44,25 +45,28 @@ def simulate(
 
 def compare(
     study: Study,
-    before: Placement,
-    after: Placement,
+    before: Proposed,
+    after: Proposed,
     scenario: Scenario = AS_STORED,
     settings: SimulationSettings = AS_THE_MODEL,
     progress: Progress = silent,
 ) -> Comparison:
-    """Simulate two placements with common random numbers, until both are as precise as wanted."""
+    """Simulate two placements, or two for each period, with common random numbers until both are precise enough."""
     (old, new), tallies = _run(study, [before, after], scenario, settings, progress)
     return paired(old, new, tallies)
 
 
 def _run(
-    study: Study, placements: Sequence[Placement], scenario: Scenario, settings: SimulationSettings, progress: Progress
+    study: Study, placements: Sequence[Proposed], scenario: Scenario, settings: SimulationSettings, progress: Progress
 ) -> tuple[list[Simulation], list[list[Tally]]]:
     # As in the model, a study with periods is its whole week and not a city at their mean rates.
     settings = replace(settings, week=True) if study.periods else settings
     if problems := list(settings_problems(study, scenario, settings)):
         raise InputError(problems)
-    check_what_if(study, placements[0], scenario)
+    first = placements[0]
+    check_what_if(
+        study, first if isinstance(first, Placement) else all_units(by_period(study, first).values()), scenario
+    )
     timeline = _timeline(study, scenario, settings)
     layouts = [lay_out(study, placement, scenario, settings, timeline) for placement in placements]
     if settings.service_by_priority:

@@ -77,6 +77,8 @@ def settings_problems(study: Study, scenario: Scenario, settings: SimulationSett
         yield _("Following the week needs a study with periods, or with the hours of a call log, and no period chosen.")
     if settings.replay is not None and scenario.demand != 1:
         yield _("A replay has the log's own calls, so demand cannot be changed. Set it back to today's.")
+    if settings.replay is not None and scenario.service_change_minutes:
+        yield _("A replay has the log's own service times, so they cannot be changed. Set them back to today's.")
     if settings.seed < 0:
         yield _("The seed must be a whole number from 0 up.")
     if not 0 < settings.precision < 1:

@@ -114,14 +114,17 @@ def without_timing(study: Study) -> Study:
     )
 
 
-def with_calendar(study: Study, periods: Sequence[tuple[str, float]], origins: Origins) -> Study:
-    """`periods` are names and hours a week. A new period starts with the week's mean rates."""
+def with_calendar(study: Study, periods: Sequence[tuple[str, float | tuple[int, ...]]], origins: Origins) -> Study:
+    """`periods` are names, each with how many hours a week or which. A new one starts with the week's mean rates."""
     changed = []
     for (name, hours), origin in zip(periods, origins, strict=True):
-        old = Period(name, hours, study.calls_per_hour) if origin is None else study.periods[origin]
-        changed.append(
-            replace(old, name=name, hours_per_week=hours, hours=old.hours if hours == old.hours_per_week else ())
-        )
+        old = Period(name, 0, study.calls_per_hour) if origin is None else study.periods[origin]
+        if isinstance(hours, tuple):
+            changed.append(replace(old, name=name, hours_per_week=len(hours), hours=hours))
+        else:
+            changed.append(
+                replace(old, name=name, hours_per_week=hours, hours=old.hours * (hours == old.hours_per_week))
+            )
     names = _new_names([old.name for old in study.periods], [new.name for new in changed], origins)
     return study.with_periods(changed, **renamed(study, "period", names))
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 # Distributions whose shares never differ by more than this give much the same queue.
 CLOSE_ENOUGH = 0.05
 
@@ -113,6 +115,27 @@ class Observed:
     def by_hour_of_day(self) -> tuple[float | None, ...]:
         """Calls per hour, as a mean over the weekdays that were seen."""
         return tuple(_mean(self.hourly_calls[hour::24]) for hour in range(24))
+
+    @property
+    def usual_hourly_calls(self) -> tuple[float | None, ...]:
+        """`hourly_calls` without what chance explains, which in a short log is most of what sets the days apart.
+
+        The hours of the day, then the days, then the single hours each keep the part of their spread that is beyond a
+        Poisson count's, as in James and Stein's estimate.
+        """
+        seen = np.array(self.hourly_calls, dtype=np.float64)
+        if seen.size != 7 * 24 or not np.nan_to_num(seen).any():
+            return self.hourly_calls
+        known = ~np.isnan(seen)
+        mean, hour = seen[known].mean(), np.flatnonzero(known)
+        usual, noise = np.full(len(hour), mean), mean * len(hour) / self.hours
+        for group in (hour % 24, hour // 24, hour):
+            group = np.unique(group, return_inverse=True)[1]
+            factors = np.bincount(group, seen[known]) / np.maximum(np.bincount(group, usual), 1e-300)
+            left = usual * (factors[group] - 1)
+            usual += left * max(1 - noise * (group.max() + 1) / len(hour) / max((left**2).mean(), 1e-300), 0)
+        seen[known] = usual
+        return tuple(None if np.isnan(calls) else calls for calls in seen.tolist())
 
     @property
     def by_weekday(self) -> tuple[float | None, ...]:

@@ -128,12 +128,16 @@ class Model:
 
 @dataclass(frozen=True)
 class Scenario:
-    """A what-if on a study: a factor on all demand, and any settings that replace the study's own."""
+    """A what-if on a study: a factor on all demand, and any settings that replace the study's own.
+
+    `service_change_minutes` is added to every unit's service time, as by a shorter or longer stay at hospital.
+    """
 
     demand: float = 1.0
     queue: QueueCapacity | None = None
     dispatch: Dispatch | None = None
     discipline: Discipline | None = None
+    service_change_minutes: float = 0.0
 
     def applied_to(self, model: Model) -> Model:
         changes: dict[str, Any] = {

@@ -24,6 +24,7 @@ MOST_PRIORITIES = 12
 MOST_PERIODS = 168
 MOST_QUEUE_PLACES = 10_000
 MOST_DEMAND_FACTOR = 1_000
+MOST_SERVICE_CHANGE_MINUTES = 1_440
 
 
 def study_problems(study: Contents) -> Iterator[str]:
@@ -57,7 +58,7 @@ def check_what_if(study: Contents, placement: Placement, scenario: Scenario, wit
     if not placement.units:
         problems.append(_("The fleet has no ambulances. Add at least one."))
     else:
-        problems += _responder_problems(study, placement.types, model)
+        problems += [*_responder_problems(study, placement.types, model), *_service_problems(placement, scenario)]
     if problems:
         raise InputError(problems)
 
@@ -172,6 +173,18 @@ def _responder_problems(study: Contents, types: tuple[str, ...], model: Model) -
                 types=quoted(left_out),
                 priority=priority.name,
             )
+
+
+def _service_problems(placement: Placement, scenario: Scenario) -> Iterator[str]:
+    shortest, change = min(unit.service_minutes for unit in placement), scenario.service_change_minutes
+    if change and not -shortest < change <= MOST_SERVICE_CHANGE_MINUTES:
+        yield _(
+            "The service time cannot change by {change:+g} minutes. The shortest is {shortest:g}, and at most "
+            "{most:,} can be added.",
+            change=change,
+            shortest=shortest,
+            most=MOST_SERVICE_CHANGE_MINUTES,
+        )
 
 
 def _name_problems(things: str, names: list[str], most: int) -> Iterator[str]:

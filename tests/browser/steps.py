@@ -72,9 +72,9 @@ def open_part(page: Page, name: str) -> None:
     settle(page)
 
 
-def type_in_cell(page: Page, x: float, row: int, text: str) -> None:
-    """In the first table of the page. `x` is in pixels from its left edge, and rows count from 0."""
-    box = page.get_by_test_id("stDataFrame").first.bounding_box()
+def type_in_cell(page: Page, x: float, row: int, text: str, table: Locator | None = None) -> None:
+    """By default in the page's first table. `x` is in pixels from its left edge, and rows count from 0."""
+    box = (table or page.get_by_test_id("stDataFrame").first).bounding_box()
     editor = page.locator(".gdg-input")
     for _click in range(4):  # the first selects the cell, unless it is selected already
         if not editor.count():

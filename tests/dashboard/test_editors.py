@@ -1,6 +1,6 @@
 import pandas as pd
 
-from dashboard.data.editors import grid
+from dashboard.widgets import grid
 from engine import Atom
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from dashboard.simulation import sentences
+from dashboard.text import wording
 from engine import save_study
 from engine.simulation import Estimate, simulate
 from tests.cities import case
@@ -70,5 +71,5 @@ def test_refusals(options, words):
 
 
 def test_margins_are_written_in_the_figures_own_units():
-    assert sentences.with_margin(Estimate(0.912, 0.91, 0.914), ".1%") == "91.2% ± 0.2"
-    assert sentences.with_margin(Estimate(-0.012, -0.014, -0.01), ".1%", signed=True) == "-1.2 ± 0.2 pts"
+    assert wording.with_margin(Estimate(0.912, 0.91, 0.914), ".1%") == "91.2% ± 0.2"
+    assert wording.with_margin(Estimate(-0.012, -0.014, -0.01), ".1%", signed=True) == "-1.2 ± 0.2 pts"

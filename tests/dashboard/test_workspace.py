@@ -114,7 +114,7 @@ def test_damaged_and_later_files_are_named_and_left_alone(workspace):
     workspace.save_plan("bauru", Plan("Good", case("bauru").fleet.units, Scenario()))
     plans = workspace.folder / "studies" / "bauru" / "plans"
     (plans / "cut.json").write_text('{"format": 1, "na')
-    (plans / "later.json").write_text('{"format": 2}')
+    (plans / "later.json").write_text('{"format": 3}')
     found, problems = workspace.plans("bauru")
     assert [plan.name for plan in found] == ["Good"]
     assert sorted("is damaged" in problem for problem in problems) == [False, True]

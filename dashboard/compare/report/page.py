@@ -12,6 +12,7 @@ from dashboard.compare.ranks import Ranks
 from dashboard.compare.report.maps import sketch
 from dashboard.text import backtest, comparison, glossary, wording
 from dashboard.widgets.colours import WARM, Scale
+from dashboard.widgets.roster import bars
 from engine.measures import COMPARED
 from engine.messages import _, language
 from engine.verdict import verdict_on
@@ -26,7 +27,7 @@ def report_html(compared: ComparedPlans, recommended: Entry | None, ranks: Ranks
     sections = [
         {
             "title": entry.name,
-            "text": " ".join([sentences.effort(entry), *sentences.winners_and_losers(entry)]),
+            "text": " ".join([sentences.effort(compared, entry), *sentences.winners_and_losers(entry)]),
             "moves": [comparison.move_sentence(study, move) for move in entry.moves],
             "map": sketch(
                 study,
@@ -35,6 +36,7 @@ def report_html(compared: ComparedPlans, recommended: Entry | None, ranks: Ranks
                 entry.changes.minutes.tolist() if entry.changes else None,
                 scale,
             ),
+            "bars": bars.html(study, entry.roster) if entry.roster else "",
             "scale": scale if entry.changes else None,
             "ends": sentences.scale_ends(scale),
         }
@@ -48,6 +50,7 @@ def report_html(compared: ComparedPlans, recommended: Entry | None, ranks: Ranks
                 "title": _("Today's response times"),
                 "text": wording.placement_label(study, study.fleet),
                 "moves": [],
+                "bars": "",
                 "map": sketch(study, study.fleet, (), minutes.tolist(), own),
                 "scale": own,
                 "ends": [wording.minutes(own.low), wording.minutes(own.high)],

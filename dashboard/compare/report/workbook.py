@@ -6,7 +6,7 @@ import engine
 from dashboard.compare import sentences, tables
 from dashboard.compare.plans import ComparedPlans, Entry
 from dashboard.compare.ranks import Ranks
-from dashboard.text import comparison, wording
+from dashboard.text import comparison, rosters, wording
 from engine.arrays import Floats
 from engine.files import workbook_bytes
 from engine.measures import OF_UNIT, P90, RESPONSE, SHOWN_BY_PRIORITY, WITHIN_TARGET
@@ -24,7 +24,7 @@ def report_workbook(compared: ComparedPlans, recommended: Entry | None, ranks: R
         verdict_on(compared.stored).sentence,
         _("Shares are fractions: 0.25 is 25%."),
     ]
-    sheets = _results(compared)
+    sheets = _results(compared) | _shifts(compared)
     if ranks:
         sheets |= _ranks(compared, ranks)
         notes += [
@@ -52,9 +52,9 @@ def _results(compared: ComparedPlans) -> dict[str, pd.DataFrame]:
         for name, result in named
         for at, figure in enumerate(comparison.figures_of(result))
     ]
-    for name, result in named:
-        more = len(result.units) - len(compared.today.units) if compared.today else None
-        figures.append((name, _("Ambulances"), len(result.units), more))
+    for label, (today, *values) in _amounts(compared).items():
+        for (name, _result), value in zip(named, [today, *values] if compared.today else values, strict=True):
+            figures.append((name, label, value, value - today if compared.today else None))
     moves = [
         (e.name, m.unit, m.type, labels.get(m.origin or ""), labels.get(m.destination or ""))
         for e in compared.entries
@@ -97,6 +97,21 @@ def _results(compared: ComparedPlans) -> dict[str, pd.DataFrame]:
             atoms, columns=[plan, _("Atom"), _("Population"), response, change, WITHIN_TARGET.label(), P90.label()]
         ),
     }
+
+
+def _amounts(compared: ComparedPlans) -> dict[str, list[float]]:
+    """What today takes, and then each plan."""
+    if compared.todays_week:
+        weeks = [compared.todays_week, *(entry.week for entry in compared.entries if entry.week)]
+        return rosters.amounts(weeks, compared.costed)
+    return {_("Ambulances"): [len(compared.study.fleet), *(len(entry.result.units) for entry in compared.entries)]}
+
+
+def _shifts(compared: ComparedPlans) -> dict[str, pd.DataFrame]:
+    found = {
+        entry.name: rosters.shift_table(compared.study, entry.roster) for entry in compared.entries if entry.roster
+    }
+    return {_("Shifts"): pd.concat(found, names=[_("Plan")]).reset_index(level=0)} if found else {}
 
 
 def _ranks(compared: ComparedPlans, ranks: Ranks) -> dict[str, pd.DataFrame]:

@@ -5,11 +5,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.data.editors import grid
 from dashboard.state import results
 from dashboard.state.session import Session
 from dashboard.text import glossary
-from dashboard.widgets import ui
+from dashboard.widgets import grid, ui
 from engine import Placement, Study, Unit
 from engine.messages import _
 from engine.study.editing import has_own_fleets, with_fleet, with_more_units, with_own_fleets

@@ -6,9 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.data.editors import grid
 from dashboard.state.session import Session
-from dashboard.widgets import ui
+from dashboard.widgets import grid, ui
 from dashboard.widgets.drag_map import Action, drag_map
 from dashboard.widgets.shading import shading
 from engine import Atom, Placement, Station, Study

@@ -6,13 +6,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.data.editors import grid
 from dashboard.state.session import Session
 from dashboard.text import wording
-from dashboard.widgets import ui
+from dashboard.widgets import grid, ui
 from engine import InputError, Priority, Study
+from engine.files.reading.shifts.names import typed_hours
 from engine.messages import _
 from engine.study import UNLIMITED
+from engine.study.calendar import hours_label
 from engine.study.editing import with_calendar, with_priorities
 from engine.study.parts import DEFAULT_TARGET_MINUTES
 from engine.study.validation import MOST_QUEUE_PLACES
@@ -59,11 +60,18 @@ def show_priorities(session: Session) -> None:
 
 def show_periods(session: Session) -> None:
     def frame_of(study: Study) -> pd.DataFrame:
-        return grid.frame([(period.name, period.hours_per_week) for period in study.periods], name=str, hours=float)
+        rows = [(period.name, hours_label(period.hours), period.hours_per_week) for period in study.periods]
+        return grid.frame(rows, name=str, clock=str, hours=float)
+
+    def stated(study: Study, row: Any, origin: int | None) -> tuple[str, float | tuple[int, ...]]:
+        """Clock hours count only if they were typed, and then settle the hours a week."""
+        is_typed = grid.text(row.clock) not in ("", "" if origin is None else hours_label(study.periods[origin].hours))
+        return grid.text(row.name), typed_hours(grid.text(row.clock)) if is_typed else float(row.hours)
 
     def study_of(study: Study, edited: pd.DataFrame) -> Study:
-        periods = [(grid.text(row.name), float(row.hours)) for row in edited.itertuples()]
-        return with_calendar(study, periods, grid.origins(edited))
+        origins = grid.origins(edited)
+        periods = [stated(study, row, origin) for row, origin in zip(edited.itertuples(), origins, strict=True)]
+        return with_calendar(study, periods, origins)
 
     ui.note(
         _(
@@ -73,9 +81,12 @@ def show_periods(session: Session) -> None:
     )
     config = {
         "name": st.column_config.TextColumn(_("Period"), required=True),
+        "clock": st.column_config.TextColumn(
+            _("Clock hours"), help=_('Such as "07-19", or "Mon-Fri 07-19; Sat 07-13".')
+        ),
         "hours": st.column_config.NumberColumn(_("Hours a week (of 168)"), required=True),
     }
-    grid.edit(session, "periods", frame_of, study_of, config, num_rows="dynamic", alt=_("Periods"), width=520)
+    grid.edit(session, "periods", frame_of, study_of, config, num_rows="dynamic", alt=_("Periods"), width=720)
 
 
 def show_service(session: Session) -> None:

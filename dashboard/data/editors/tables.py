@@ -5,9 +5,9 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from dashboard.data.editors import grid, travel
+from dashboard.data.editors import travel
 from dashboard.state.session import Session
-from dashboard.widgets import ui
+from dashboard.widgets import grid, ui
 from engine import Study
 from engine.arrays import Floats
 from engine.messages import _

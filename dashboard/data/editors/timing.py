@@ -7,10 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.data.editors import grid
 from dashboard.state import results
 from dashboard.state.session import Session
-from dashboard.widgets import headline, ui
+from dashboard.widgets import grid, headline, ui
 from engine import Priority, Study
 from engine.messages import _
 from engine.response import usual_range

@@ -6,9 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.data.editors import grid
 from dashboard.text import glossary
-from dashboard.widgets import ui
+from dashboard.widgets import grid, ui
 from dashboard.widgets.call_log.draft import Draft
 from engine import AmbuplanError, Study, Unit, calls
 from engine.calls.corrections import Entry, corrections_in, entries

@@ -5,21 +5,22 @@ from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any, TypeVar
 
-from engine import InputError, Placement, Scenario, Unit
+from engine import InputError, Placement, Roster, Scenario, Unit
 from engine.messages import _
 
-FORMAT = 1
+FORMAT = 2  # for a record with a roster or a change in service time, which format 1 has no place for
 Record = TypeVar("Record")
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A named placement with its scenario."""
+    """A named placement with its scenario, or a `roster` and then no `units`."""
 
     name: str
     units: tuple[Unit, ...]
     scenario: Scenario
     period: str | None = None
+    roster: Roster | None = None
 
     @property
     def placement(self) -> Placement:
@@ -43,10 +44,12 @@ class TabState:
     what_ifs: tuple[WhatIf, ...] = ()
     tiles: bool = True
     language: str | None = None
+    roster: Roster | None = None
 
 
 def to_json(record: Plan | TabState) -> bytes:
-    return json.dumps({"format": FORMAT, **asdict(record)}, indent=1).encode()
+    is_new = record.roster or record.scenario.service_change_minutes
+    return json.dumps({"format": FORMAT if is_new else 1, **asdict(record)}, indent=1).encode()
 
 
 def from_json(kind: type[Record], name: str, data: bytes) -> Record:

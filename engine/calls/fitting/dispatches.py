@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import OverloadError
-from engine.hypercube.evaluation import roster_of
+from engine.hypercube.evaluation import all_units
 from engine.hypercube.solver import choose_method, prepare, prepare_week
 from engine.hypercube.week import Part
 from engine.study import AS_STORED, Scenario, Study
@@ -73,7 +73,7 @@ def _solved(study: Study, scenario: Scenario) -> list[Part]:
     method = choose_method(study, list(fleets.values()) or [study.fleet], scenario, SECONDS_TO_SOLVE, movable=False)
     if not fleets:
         return prepare(study, study.fleet, scenario, method).own_parts()
-    return prepare_week(study, roster_of(fleets.values()), fleets, scenario, method).own_parts()
+    return prepare_week(study, all_units(fleets.values()), fleets, scenario, method).own_parts()
 
 
 def _ways(part: Part) -> list[tuple[Floats, Floats]]:

@@ -9,12 +9,12 @@ from engine.arrays import Ints
 from engine.calls.fitting.crews import find_crews
 from engine.calls.fitting.homes import Distances, find_homes
 from engine.calls.fitting.responders import with_responders
-from engine.calls.fitting.roster import infer_units, with_room, with_units
 from engine.calls.fitting.sentences import about_fleet, about_timing
 from engine.calls.fitting.slope import find_line
 from engine.calls.fitting.staffing import ANYWHERE, Staffing, find_staffing
 from engine.calls.fitting.stages import Sample, find_stages
 from engine.calls.fitting.timing import PRIVATE_CALLS, with_timing
+from engine.calls.fitting.units import infer_units, with_room, with_units
 from engine.calls.inference import SURE, Inference, InferredUnit
 from engine.calls.records import Calls
 from engine.calls.settings import ImportSettings
@@ -22,7 +22,7 @@ from engine.calls.span import day_of
 from engine.calls.summary import with_stays
 from engine.calls.times.stamps import DAY
 from engine.errors import AmbuplanError
-from engine.hypercube.evaluation import roster_of
+from engine.hypercube.evaluation import all_units
 from engine.messages import _, quoted
 from engine.progress import Progress
 from engine.study import Placement, Study
@@ -99,8 +99,10 @@ def _recent(calls: Calls) -> Calls:
 
 def _own_units(study: Study) -> list[InferredUnit]:
     fleets = {period.name: study.in_period(period.name).fleet for period in study.periods}
-    roster, ids = roster_of([study.fleet, *fleets.values()]), {name: {u.id for u in fleets[name]} for name in fleets}
-    return _corrected(study, roster, {unit.id: [name for name in ids if unit.id in ids[name]] for unit in roster}, [])
+    everyone, ids = all_units([study.fleet, *fleets.values()]), {name: {u.id for u in fleets[name]} for name in fleets}
+    return _corrected(
+        study, everyone, {unit.id: [name for name in ids if unit.id in ids[name]] for unit in everyone}, []
+    )
 
 
 def _corrected(

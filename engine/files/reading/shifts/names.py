@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from engine.errors import InputError
 from engine.files.reading.matching import loose
 from engine.files.reading.words import WHOLE_WORDS, by_word, fold, phrase
+from engine.messages import _
 
 Minutes = frozenset[int]  # of the week, from Monday at midnight
 DAY = 24 * 60
@@ -139,6 +141,15 @@ def timetable(labels: Iterable[str]) -> dict[str, Minutes]:
         return {label: _daily(start or 0, (start or 0) + 60) for label, start in hourly.items()}
     stated, longer = ({label: own for label in labels if (own := _minutes(label, more))} for more in (0, 60))
     return longer if len(longer) > 1 and fill_the_week(longer.values()) else stated
+
+
+def typed_hours(text: str) -> tuple[int, ...]:
+    """The hours of the week in "Mon-Fri 07-19; Sat 07-13"."""
+    parts = [_minutes(part.strip()) for part in text.split(";") if part.strip()]
+    hours = sorted({minute // 60 for part in parts for minute in part})
+    if not (parts and all(parts)) or len(frozenset().union(*parts)) != 60 * len(hours):
+        raise InputError(_('"{text}" is not a range of whole hours, such as "07-19" or "Mon-Fri 07-19".', text=text))
+    return tuple(hours)
 
 
 def usual_minutes(label: str, stated: Mapping[str, Minutes]) -> Minutes:

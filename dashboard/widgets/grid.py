@@ -1,9 +1,9 @@
-"""An editable table over a part of the study."""
+"""An editable table over a part of the study, or over a roster."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 import streamlit as st
@@ -13,16 +13,18 @@ from dashboard.widgets import ui
 from engine import AmbuplanError, Study
 from engine.messages import _
 
+Edited = TypeVar("Edited")
+
 _serials = count()
 
 
 @dataclass
-class _Editing:
+class _Editing(Generic[Edited]):
     """Streamlit keeps a table's edits apart from its data, so `base` must stay as it was when they began."""
 
     key: str
-    base: Study
-    saved: Study
+    base: Edited
+    saved: Edited
     changed: bool = False
     refusal: str = ""
 
@@ -35,10 +37,28 @@ def edit(
     config: Mapping[str, Any],
     **options: Any,
 ) -> None:
-    """`study_of` builds the edited study from the one that `frame_of` was given. A column "origin" is hidden."""
+    """`study_of` builds the edited study from the one that `frame_of` was given."""
+
+    def save(base: Study, edited: pd.DataFrame) -> Study:
+        session.change_study(study_of(base, edited))
+        return session.stored
+
+    edit_value(session, name, session.stored, frame_of, save, config, **options)
+
+
+def edit_value(
+    session: Session,
+    name: str,
+    value: Edited,
+    frame_of: Callable[[Edited], pd.DataFrame],
+    save: Callable[[Edited, pd.DataFrame], Edited],
+    config: Mapping[str, Any],
+    **options: Any,
+) -> None:
+    """`save` gets what `frame_of` was given and the table, and returns the new `value`. A column "origin" is hidden."""
     editing = session.memory.get(f"editing_{name}")
-    if editing is None or editing.saved is not session.stored or editing.key not in st.session_state:
-        editing = session.memory[f"editing_{name}"] = _Editing(f"grid_{next(_serials)}", session.stored, session.stored)
+    if editing is None or editing.saved is not value or editing.key not in st.session_state:
+        editing = session.memory[f"editing_{name}"] = _Editing(f"grid_{next(_serials)}", value, value)
     edited = st.data_editor(
         frame_of(editing.base),
         column_config={"origin": None, **config},
@@ -50,8 +70,7 @@ def edit(
     )
     if editing.changed:
         try:
-            session.change_study(study_of(editing.base, edited))
-            editing.saved, editing.refusal = session.stored, ""
+            editing.saved, editing.refusal = save(editing.base, edited), ""
         except AmbuplanError as error:
             editing.refusal = str(error)
         editing.changed = False
