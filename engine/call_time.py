@@ -75,19 +75,30 @@ def worth_of_change(
     shorter, longer = (
         replace(scenario, service_change_minutes=each) for each in sorted([scenario.service_change_minutes, 0.0])
     )
+    method = choose_method(study, [placement], scenario, SECONDS_A_DROP, method)
+    quick = evaluate(study, placement, shorter, method)
+    served = float(study.calls_per_hour.sum()) * scenario.demand * (1 - quick.loss_probability)
+    hours = served * HOURS_A_WEEK * abs(scenario.service_change_minutes) / 60
+    units = _units_to_make_up(study, placement, shorter, longer, method, progress)
+    return Worth(_steady(study, placement, longer, method), quick, hours, *units)
+
+
+def _steady(study: Study, placement: Placement, scenario: Scenario, method: Method) -> Evaluation | None:
+    try:
+        return evaluate(study, placement, scenario, method)
+    except OverloadError:
+        return None
+
+
+def _units_to_make_up(
+    study: Study, placement: Placement, shorter: Scenario, longer: Scenario, method: Method, progress: Progress
+) -> tuple[float, bool]:
+    """By one method, which is exact only if that is quick for the largest fleet that may be tried."""
     most, largest = min(max(len(placement) // 2, FEWEST_ADDED), MOST_ADDED), placement
     for _unit in range(most):
         largest = largest.add(placement.units[0].type, placement.units[0].station)
-    method = choose_method(study, [placement, largest], scenario, SECONDS_A_DROP, method)
+    method = choose_method(study, [largest], shorter, SECONDS_A_DROP) if method == "exact" else method
     quick, settings = evaluate(study, placement, shorter, method), SearchSettings(method=method)
-    served = float(study.calls_per_hour.sum()) * scenario.demand * (1 - quick.loss_probability)
-    hours = served * HOURS_A_WEEK * abs(scenario.service_change_minutes) / 60
-
-    def figures(fleet: Placement) -> Evaluation | None:
-        try:
-            return evaluate(study, fleet, longer, method)
-        except OverloadError:
-            return None
 
     def behind(result: Evaluation | None) -> float:
         if result is None:
@@ -95,20 +106,18 @@ def worth_of_change(
         lost = charge_for_losing(result.loss_probability - quick.loss_probability)
         return float(result.mean_response_minutes + lost - quick.mean_response_minutes)
 
-    if behind(slow := figures(placement)) <= 0:
-        return Worth(slow, quick, hours, 0, True)
-    last = slow
+    if behind(last := _steady(study, placement, longer, method)) <= 0:
+        return 0, True
     for added in range(most):
         # A fleet that cannot keep up has no figures to choose a station by, so it is chosen as without a queue.
-        case = (
+        scenario, step = (
             longer if last else replace(longer, queue=0),
-            settings,
             portion(progress, added / most, (added + 1) / most),
         )
-        larger = filter(None, (with_one_more(study, placement, name, *case) for name in placement.types))
+        larger = filter(None, (with_one_more(study, placement, t, scenario, settings, step) for t in placement.types))
         if (best := min(larger, key=behind, default=None)) is None:
-            return Worth(slow, quick, hours, added, False)
-        before, placement, last = behind(last), best.placement, figures(best.placement)
+            return added, False
+        before, placement, last = behind(last), best.placement, _steady(study, best.placement, longer, method)
         if behind(last) <= 0:
-            return Worth(slow, quick, hours, added + (before / (before - behind(last)) if before < np.inf else 1), True)
-    return Worth(slow, quick, hours, most, False)
+            return added + (before / (before - behind(last)) if before < np.inf else 1), True
+    return most, False

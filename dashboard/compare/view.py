@@ -49,7 +49,7 @@ def show(session: Session, compared: ComparedPlans) -> None:
             _("Figures, and the change from today"),
             glossary.meaning(*(each.name for each in COMPARED), "points"),
         )
-        ui.table(tables.figures(compared), alt=_("Each plan's figures beside today's"))
+        ui.table(tables.figures(compared), alt=_("Each plan's figures beside today's"), height="content")
         ui.note(
             " ".join(
                 [sentences.basis(compared), *dict.fromkeys(c for _name, each in compared.results for c in each.caveats)]

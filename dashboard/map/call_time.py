@@ -76,7 +76,7 @@ def _what_if(session: Session, result: Evaluation) -> None:
         minutes = ui.choice(_("What if"), f"service_what_if_{first}", steps, first, width=300)
         changed = replace(session.scenario, service_change_minutes=minutes)
         ui.button(_("Make it the scenario"), session.try_out, None, changed, disabled=changed == session.scenario)
-    case = result.study, result.placement, changed, session.method
+    case = result.study, result.placement, changed, result.method
     if worth := ui.computed(
         "worth", _("Finding what it is worth…"), ("worth", *case), lambda job: worth_of_change(*case, job.report)
     ):
@@ -95,7 +95,9 @@ def worth_sentences(worth: Worth, is_shorter: bool) -> list[str]:
     else:
         before, now = (slow, quick) if is_shorter else (quick, slow)
         response = _("The mean response goes from {before} to {now}.", before=before, now=now)
-    units = number(worth.units, ",.1f") if worth.is_reached else _("over {count:,.0f}", count=worth.units)
+    units = (
+        _("about {count:,.1f}", count=worth.units) if worth.is_reached else _("over {count:,.0f}", count=worth.units)
+    )
     values = {"units": units, "hours": worth.hours_a_week}
     if is_shorter:
         return [

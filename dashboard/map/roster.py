@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import streamlit as st
 
-from dashboard.map import board, figures, roster_editor, toolbar
+from dashboard.map import board, figures, reach, roster_editor, toolbar
 from dashboard.state import results
 from dashboard.state.session import Session
 from dashboard.text import rosters
@@ -90,32 +90,44 @@ def _board(session: Session, fleets: Fleets, hour: int, result: Evaluation | Non
     def act(action: Action) -> None:
         if action.kind == "post":
             raise InputError(_("A shift needs a station. To use a new place, add it as a station on the Data page."))
+        if action.kind == "select":
+            reach.select(session, action.station)
         if (roster := session.roster) and action.kind in ("move", "remove"):
             hours = _hours_shown(session, roster)
             unit = _fleets(session.stored, roster)[hours[0]].unit(action.unit)
             session.try_roster(roster.moved((unit.type, unit.station), hours, action.station or None))
 
     city = hours_of(session.stored).city(hour)
+    if selected := reach.selected(session):
+        shades, caption = reach.shown(session, selected)
+    else:
+        shades = shading(city, result, session.shade, session.scenario.demand)
+        caption = _("An ambulance that you move takes the whole of its shifts with it.")
     drag_map(
         "map",
         city,
         fleets[hour],
-        shading=shading(city, result, session.shade, session.scenario.demand),
+        shading=shades,
         on_action=act,
         tiles=session.tiles,
         height=board.LEAST_HEIGHT,
         unit_notes=board.unit_notes(result),
-        caption=_("An ambulance that you move takes the whole of its shifts with it."),
+        selected=selected or "",
+        caption=caption,
     )
 
 
 def _week(session: Session, roster: Roster, fleets: Fleets) -> None:
     study = session.stored
     today, week = results.weeks(study, (hours_of(study).today, fleets), session.scenario, session.method)
-    ui.say(f"{rosters.effort(roster, week, today)} {rosters.thin_sentence(week)}")
+    ui.say(f"{rosters.effort(roster, week, today)} {rosters.thin_sentences(today, week)}")
     left, right = st.columns([61, 39], gap="medium")
     with left:
         picture.show(today, week)
     with right:
-        ui.table(rosters.side_by_side(today, {_("Roster"): week}, roster), alt=_("The proposal beside today"))
+        ui.table(
+            rosters.side_by_side(today, {_("Roster"): week}, roster),
+            alt=_("The proposal beside today"),
+            height="content",
+        )
     ui.method_note(week.require_result().method, [rosters.basis(), *rosters.caveats(study)])

@@ -36,8 +36,7 @@ def show(session: Session, row: DeltaGenerator) -> None:
         with st.popover(_("View"), icon=":material/layers:", key="view_menu"):
             labels = shade_labels()
             ui.attribute(st.radio, _("Colour the atoms by"), session, "shade", options=labels)
-            if not session.roster:
-                reach.show_choices(session)
+            reach.show_choices(session)
             about_tiles = _("Fetched from OpenStreetMap when there is a network. Everything else works offline.")
             ui.attribute(st.toggle, _("Street map"), session, "tiles", help=about_tiles)
 

@@ -50,5 +50,5 @@ def buttons(session: Session, name: str, proposed: Placement | Roster, key: str)
 
 def figures(result: Evaluation) -> None:
     table = comparison.side_by_side(results.today_beside(result), {_("Proposed"): result})
-    ui.table(table, alt=_("The proposal beside today"))
+    ui.table(table, alt=_("The proposal beside today"), height="content")
     ui.method_note(result.method, result.caveats)

@@ -31,7 +31,7 @@ def show(session: Session) -> None:
         _proposal(session, replace(plan, roster=replace(plan.roster, hourly_costs=asked.costs)))
     else:
         (today,) = results.weeks(study, (fleets,), session.scenario, session.method)
-        ui.answer(f"{_('Today')}: {rosters.thin_sentence(today)}")
+        ui.answer(rosters.thin_sentences(today))
         picture.show(today)
         ui.note(rosters.basis())
 
@@ -64,11 +64,13 @@ def _proposal(session: Session, plan: ShiftPlan) -> None:
     left, right = st.columns([62, 38], gap="medium")
     with left:
         picture.show(plan.today, plan.figures)
-        ui.note(rosters.thin_sentence(plan.figures))
+        ui.note(rosters.thin_sentences(plan.today, plan.figures))
     with right:
         proposal.buttons(session, _("Roster of {hours:,} hours", hours=roster.unit_hours), roster, "shifts")
         ui.table(
-            rosters.side_by_side(plan.today, {_("Roster"): plan.figures}, roster), alt=_("The proposal beside today")
+            rosters.side_by_side(plan.today, {_("Roster"): plan.figures}, roster),
+            alt=_("The proposal beside today"),
+            height="content",
         )
         ui.method_note(result.method, [rosters.basis(), *result.caveats])
     ui.heading(_("Shifts"), _("Each row is one ambulance. To change a shift, put the roster on the map."))

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from dashboard.text import comparison, wording
 from engine import Roster, Study
-from engine.messages import _, number
+from engine.measures import RESPONSE
+from engine.messages import _, number, plural
 from engine.shifts import HourlyFigures, ShiftPlan, Trial
 from engine.simulation.week import hours_are_known
 from engine.study.calendar import clock, day_names, hours_label
@@ -49,7 +51,7 @@ def effort(roster: Roster, week: HourlyFigures, today: HourlyFigures) -> str:
         _("Ambulances on duty: {now}, against {today} today.", now=_span(week.on_duty), today=_span(today.on_duty))
     ]
     if (more := max(week.on_duty) - max(today.on_duty)) > 0:
-        sentences.append(_("At the peak, that takes more vehicles than today: {more:+,}.", more=more))
+        sentences.append(plural("So it needs {count:,} more vehicle.", "So it needs {count:,} more vehicles.", more))
     sentences.append(_("Shifts start at {times}.", times=", ".join(map(clock, roster.starts))))
     if None not in (costs := [roster.cost_of(each.hours_by_type) for each in (week, today)]):
         sentences.append(_("A week costs {now:,.0f}, against {today:,.0f} today.", now=costs[0], today=costs[1]))
@@ -80,34 +82,52 @@ def confirmation(plan: ShiftPlan, trials: Sequence[Trial]) -> tuple[list[str], l
 def trial_sentence(trial: Trial, against_today: bool = True) -> str:
     if trial.change is None:
         return _("The simulation has nothing to set beside this roster: the other fleet cannot keep up with the calls.")
-    at = trial.goal.scope(trial.week.study)
-    values = {
-        "figure": trial.measure.title(None if at is None else trial.week.study.priorities[at].name),
-        "change": wording.with_margin(trial.change, trial.measure.spec, signed=True),
-        "verdict": {
-            "better": _("a real gain"),
-            "worse": _("really worse"),
-            "noise": _("within noise"),
-            "trade_off": _("but by losing more calls"),
-        }[trial.verdict],
-    }
+    at, measure = trial.goal.scope(trial.week.study), trial.measure
+    change = wording.with_margin(trial.change, measure.spec, signed=True)
+    if measure.unit == "share":
+        effect = _("the share on time changes by {change}", change=change)
+    elif at is None:
+        effect = _("the mean response changes by {change} min", change=change)
+    else:
+        name = trial.week.study.priorities[at].name
+        effect = _('the response for "{priority}" changes by {change} min', priority=name, change=change)
+    verdict = {
+        "better": _("a real gain"),
+        "worse": _("really worse"),
+        "noise": _("within noise"),
+        "trade_off": _("a trade-off, since more calls are lost"),
+    }[trial.verdict]
     if against_today:
-        return _("Simulated beside today: {figure} {change}, {verdict}.", **values)
-    return _("Simulated beside the same number all week: {figure} {change}, {verdict}.", **values)
+        return _("Simulated beside today, {effect}: {verdict}.", effect=effect, verdict=verdict)
+    return _("Beside the same number on duty all week, {effect}: {verdict}.", effect=effect, verdict=verdict)
 
 
-def thin_sentence(week: HourlyFigures) -> str:
-    if week.overloaded:
-        return _("Calls outrun the ambulances at these hours: {hours}.", hours=hours_label(week.overloaded))
-    if not week.thin:
-        return _("No hour is much slower than the week as a whole.")
-    worst = max(week.thin, key=week.response_minutes.__getitem__)
-    return _(
-        "In {count:,} of the week's hours, the response is over a tenth longer than the week's. The slowest is "
-        "{hour}, at {minutes}.",
-        count=len(week.thin),
-        hour=hours_label([worst]),
-        minutes=wording.minutes(week.response_minutes[worst]),
+def thin_sentences(today: HourlyFigures, roster: HourlyFigures | None = None) -> str:
+    if today.overloaded:
+        first = _("Today, calls outrun the ambulances at these hours: {hours}.", hours=hours_label(today.overloaded))
+    elif today.thin:
+        hour = int(np.nanargmax(today.response_minutes))
+        first = plural(
+            "Today {count:,} hour of the week is thin, over 5% slower than the week: {hour}, at {minutes}.",
+            "Today {count:,} hours of the week are thin, over 5% slower than the week. The slowest is "
+            "{hour}, at {minutes}.",
+            len(today.thin),
+            hour=hours_label([hour]),
+            minutes=wording.minutes(today.response_minutes[hour]),
+        )
+    else:
+        first = _("Today no hour is much slower than the week as a whole.")
+    if roster is None or roster.result is None:
+        return first
+    with np.errstate(invalid="ignore"):
+        losses = np.nan_to_num(roster.response_minutes - today.response_minutes)
+    if not (slower := int((losses >= RESPONSE.noticeable).sum())):
+        return f"{first} " + _("The roster is not noticeably slower at any hour.")
+    return f"{first} " + _(
+        "The roster is slower than today in {count:,} of the 168 hours, and most at {hour}, by {minutes}.",
+        count=slower,
+        hour=hours_label([int(losses.argmax())]),
+        minutes=wording.minutes(losses.max()),
     )
 
 

@@ -26,7 +26,7 @@ from engine.study.calendar import hours_label
 from engine.study.periods import HOURS_A_WEEK
 
 DEMAND_STEP = 0.08  # hours with the same fleet, and this near in pressure, are solved once
-THIN = 0.1
+THIN = 0.05
 SECONDS_EXACT = 0.05  # for one such solve
 
 

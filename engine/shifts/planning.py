@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from math import ceil, isfinite
+from math import isfinite
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -146,21 +146,17 @@ def _rounds(
     from engine.shifts.rounds import Rounds  # PuLP is slow to load, and most commands do not need it
 
     study, types, goal = hours.study, hours.units.types, settings.goal
-    today, least = Counter(unit.type for fleet in hours.today for unit in fleet), _least(hours, settings)
-    budget = unit_hours or today.total()
-    wanted = Wanted(today, dict(zip(types, least.sum(axis=1).tolist(), strict=True)), budget)
-    usual = np.maximum(
-        [round(wanted.hours_of(name, budget) / HOURS_A_WEEK) for name in types], least.max(axis=1).clip(1)
-    )
+    today = np.array([[sum(unit.type == name for unit in fleet) for fleet in hours.today] for name in types])
+    wanted = Wanted(today, _least(hours, settings), budget := unit_hours or int(today.sum()))
+    means = [round(wanted.hours_of(kind, budget) / HOURS_A_WEEK) for kind in range(len(types))]
+    usual = np.maximum(means, wanted.least.max(axis=1).clip(1))
     # No hour needs more than its share by pressure. A target may take more hours than today's.
     pressure = hours.pressure(scenario)
     room = pressure.max() / pressure.mean() * (1 if target is None else 2)
-    sizes = dict(zip(types, usual.tolist(), strict=True))
-    wide = {name: max(size, today[name] / HOURS_A_WEEK) for name, size in sizes.items()}
-    most = {
-        name: min(ceil(size * room) + 2, int(MOST_UNITS * size / sum(wide.values()))) for name, size in wide.items()
-    }
-    ladder = build_ladder(study, hours.units, sizes, most, scenario, settings, progress)
+    wide = np.maximum(usual, today.mean(axis=1))
+    most = np.minimum(np.ceil(wide * room) + 2, MOST_UNITS * wide / wide.sum()).astype(np.int64)
+    sizes, tops = (dict(zip(types, each.tolist(), strict=True)) for each in (usual, most))
+    ladder = build_ladder(study, hours.units, sizes, tops, scenario, settings, progress)
 
     posts = [(name, station) for name, rungs in ladder.items() for station in rungs]
     largest = Placement(Unit(str(n), *post, hours.units.mean_service_minutes(post[0])) for n, post in enumerate(posts))
@@ -172,7 +168,7 @@ def _rounds(
     if target is not None:
         wanted = replace(wanted, unit_hours=None, bound=prices.measure.cost(SHARE if deadline else target))
         lost_today = prices.of_week([fleet.counts() for fleet in hours.today], silent).lost
-    return Rounds(prices, wanted, least, usual, lost_today)
+    return Rounds(prices, wanted, usual, lost_today)
 
 
 def _least(hours: Hours, settings: SearchSettings) -> Ints:

@@ -19,6 +19,7 @@ from engine.measures import LOST_CALL_MINUTES, P90, RESPONSE, WITHIN_TARGET
 from engine.messages import _
 from engine.parallel import in_threads
 from engine.progress import Progress, portion
+from engine.shifts.curves import Curve
 from engine.shifts.figures import solver_at
 from engine.shifts.hours import WHOLE_WEEK, Hours
 from engine.shifts.ladder import Ladder
@@ -26,8 +27,8 @@ from engine.shifts.roster import Post
 from engine.study import Placement, Scenario, Study, Unit
 from engine.study.calendar import hours_label
 
-GRID_STEP = 0.12  # of the logarithm of an hour's pressure; prices are interpolated between its steps
-MOST_POINTS = 20  # on one curve
+GRID_STEP = 0.15  # of the logarithm of an hour's pressure; prices are interpolated between its steps
+MOST_POINTS = 8  # on one curve
 
 _Case = tuple[str | None, int, frozenset[tuple[Post, int]]]  # a period, a step of the grid, and the units on duty
 
@@ -41,22 +42,6 @@ class Price(NamedTuple):
     @property
     def total(self) -> float:
         return self.figure + self.lost
-
-
-class Curve(NamedTuple):
-    """An hour's price at some rising numbers of one type. Only those and the numbers between them are allowed."""
-
-    counts: Sequence[int]
-    prices: Sequence[float]
-
-    def convex(self) -> "Curve":
-        """Without the points above its lower hull."""
-        kept = list[tuple[int, float]]()
-        for x, y in zip(*self, strict=True):
-            while len(kept) > 1 and kept[-1][1] >= np.interp(kept[-1][0], (kept[-2][0], x), (kept[-2][1], y)):
-                kept.pop()
-            kept.append((x, y))
-        return Curve(*zip(*kept, strict=True))
 
 
 class Prices:
@@ -80,15 +65,16 @@ class Prices:
     def of_week(self, on_duty: Sequence[Counter[Post]], progress: Progress) -> Price:
         return Price(*np.sum(self._all(enumerate(on_duty), progress), axis=0).tolist())
 
-    def curves(self, centre: Ints, reach: int, least: Ints, progress: Progress) -> dict[str, list[Curve]]:
-        """For each type and hour, within `reach` of the `centre` (types × hours), at which the other types stay.
+    def curves(self, centre: Ints, share: float, least: Ints, progress: Progress) -> dict[str, list[Curve]]:
+        """For each type and hour, around the `centre` (types × hours), at which the other types stay.
 
-        At the centre the types' prices add up to the hour's.
+        They reach a `share` of the type's ladder each way. At the centre the types' prices add up to the hour's.
         """
         centre, middles = self._steadied(centre, portion(progress, 0, 0.05))
         tried = {}
         for kind, hour in product(range(len(centre)), WHOLE_WEEK):
-            own, stride = int(centre[kind, hour]), ceil(min(2 * reach, self.most[kind]) / MOST_POINTS)
+            own, reach = int(centre[kind, hour]), ceil(share * self.most[kind])
+            stride = ceil(min(2 * reach, self.most[kind]) / MOST_POINTS)
             low, high = int(max(own - reach, least[kind, hour])), int(min(own + reach, self.most[kind]))
             for count in sorted({low, own, high, *range(ceil(low / stride) * stride, high, stride)}):
                 tried[kind, hour, count] = hour, self._posts([*centre[:kind, hour], count, *centre[kind + 1 :, hour]])

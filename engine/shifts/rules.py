@@ -1,11 +1,14 @@
 """Which shifts can be staffed, and what is wanted of them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import ceil, gcd, inf
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
+from engine.arrays import Ints
 from engine.errors import InputError
 from engine.messages import _
 from engine.study.periods import HOURS_A_WEEK
@@ -49,21 +52,26 @@ class ShiftRules:
             yield _("The limits on start times and on ambulances at once must be 1 or more.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Wanted:
     """The lowest price within `unit_hours` or, without them, the fewest hours at a price of at most `bound`.
 
-    `today` and `least` are hours by type. A price within `gap` of the lowest will do.
+    `today` and `least` are units on duty, as types × hours. A price within `gap` of the lowest will do.
     """
 
-    today: Mapping[str, int]
-    least: Mapping[str, int]
+    today: Ints
+    least: Ints
     unit_hours: int | None
     bound: float = inf
     gap: float = 0.0
 
-    def hours_of(self, unit_type: str, total: Any) -> Any:
+    def hours_of(self, kind: int, total: Any) -> Any:
         """A type's part of some hours, or of an expression for them: its least, and today's share of the rest."""
-        spare = {name: max(hours - self.least[name], 0) for name, hours in self.today.items()}
-        shares = spare if any(spare.values()) else self.today
-        return self.least[unit_type] + (total - sum(self.least.values())) * (shares[unit_type] / sum(shares.values()))
+        spare = np.maximum(self.today - self.least, 0).sum(axis=1)
+        shares = spare if spare.any() else self.today.sum(axis=1)
+        return int(self.least[kind].sum()) + (total - int(self.least.sum())) * float(shares[kind] / shares.sum())
+
+    def units_of(self, kind: int, hour: int, total: Any) -> Any:
+        """Likewise, its part of the units on duty in one hour."""
+        spare, least = np.maximum(self.today - self.least, 0)[:, hour], self.least[:, hour]
+        return int(least[kind]) + (total - int(least.sum())) * float(spare[kind] / max(spare.sum(), 1))

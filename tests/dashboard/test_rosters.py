@@ -154,7 +154,7 @@ def test_the_wall_sheet_has_every_shift_and_keeps_names_as_text():
     roster = Roster((Shift("BLS", "1", 7, 12), Shift("BLS", "1", 163, 12), Shift("BLS", "1", 8, 24)))
     page = bars.wall_sheet(study, roster).decode()
     assert "<script>" not in page and "{{ 7 * 7 }}" in page
-    assert [page.count(f"<span>{text}</span>") for text in ("07–19", "19–07", "08–08 (24 h)")] == [1, 2, 1]
+    assert [page.count(f"<span>{text}</span>") for text in ("07–19", "19–", "–07", "08–08 (24 h)")] == [1] * 4
     sheet = openpyxl.load_workbook(io.BytesIO(bars.workbook(study, roster)))["Roster"]
     assert sheet["B2"].data_type == "s" and sheet["B2"].value.startswith(HOSTILE)
     assert sorted(filter(None, (cell.value for row in sheet["C2:I3"] for cell in row))) == [

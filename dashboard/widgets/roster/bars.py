@@ -84,9 +84,10 @@ def workbook(study: Study, roster: Roster) -> bytes:
 def _bars(shift: Shift) -> list[tuple[str, str, str]]:
     """Left edge, width and text. What runs past Sunday midnight is a second bar, on Monday."""
     end = shift.start + shift.hours
-    pieces = [(shift.start, min(end, HOURS_A_WEEK)), (0, end - HOURS_A_WEEK)]
-    text = rosters.times(shift.start, shift.hours)
-    return [(f"{a / HOURS_A_WEEK:.3%}", f"{(b - a) / HOURS_A_WEEK:.3%}", text) for a, b in pieces if b > a]
+    pieces = [(shift.start, end, rosters.times(shift.start, shift.hours))]
+    if end > HOURS_A_WEEK:
+        pieces = [(shift.start, HOURS_A_WEEK, f"{shift.start % 24:02}–"), (0, end - HOURS_A_WEEK, f"–{end % 24:02}")]
+    return [(f"{a / HOURS_A_WEEK:.3%}", f"{(b - a) / HOURS_A_WEEK:.3%}", text) for a, b, text in pieces]
 
 
 def _rendered(name: str, **values: Any) -> str:

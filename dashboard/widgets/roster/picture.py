@@ -20,8 +20,8 @@ def show(today: HourlyFigures, roster: HourlyFigures | None = None, name: str | 
 
 
 def chart(today: HourlyFigures, roster: HourlyFigures | None, label: str) -> go.Figure:
-    """Bands mark the thin hours: the roster's, or without one today's."""
-    found, titles = plots.figure("", "", 400), [_("Calls per hour"), _("Ambulances on duty"), _("Response (min)")]
+    """Bands mark today's thin hours."""
+    found, titles = plots.figure("", "", 470), [_("Calls per hour"), _("Ambulances on duty"), _("Response (min)")]
     _steps(found, today.calls.tolist(), "y", titles[0], plots.GREY, fill="tozeroy", showlegend=False)
     for name, week, colour in [(_("Today"), today, plots.TODAY), (label, roster, plots.LINE)]:
         if week:
@@ -29,14 +29,15 @@ def chart(today: HourlyFigures, roster: HourlyFigures | None, label: str) -> go.
             _steps(found, list(week.on_duty), "y2", name, colour, legendgroup=name)
             _steps(found, minutes.tolist(), "y3", name, colour, legendgroup=name, showlegend=False)
     for (axis, (bottom, top)), title in zip(PANELS.items(), titles, strict=True):
-        found.update_layout({axis.replace("y", "yaxis"): {"domain": (bottom, top), "rangemode": "tozero", "nticks": 4}})
+        scale = {"domain": (bottom, top), "rangemode": "normal" if axis == "y3" else "tozero", "nticks": 5}
+        found.update_layout({axis.replace("y", "yaxis"): scale})
         place = {"x": 0, "y": top, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
         found.add_annotation(text=f"<b>{plots.text(title)}</b>", showarrow=False, **place)
-    thin = (roster or today).thin
+    thin = today.thin
     # One more hour on the circle keeps Sunday night and Monday morning apart.
     bands = [
         {"type": "rect", "x0": start, "x1": start + length, "fillcolor": THIN, "line": {"width": 0}}
-        | {"name": _("Thin hours"), "showlegend": start == thin[0]}
+        | {"name": _("Thin hours today"), "showlegend": start == thin[0]}
         for start, length in runs(thin, HOURS_A_WEEK + 1)
     ]
     days = [

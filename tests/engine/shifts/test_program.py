@@ -7,7 +7,7 @@ import pytest
 
 from engine import Roster, ShiftRules
 from engine.progress import silent
-from engine.shifts.prices import Curve
+from engine.shifts.curves import Curve
 from engine.shifts.program import best_counts, cut_into_shifts
 from engine.shifts.rules import Wanted
 
@@ -40,6 +40,11 @@ def every_week(rules, most_shifts, least=0):
                 yield on_duty
 
 
+def wanting(unit_hours, bound=np.inf, mix=(1,)):
+    today = np.repeat(np.array(mix)[:, None], 168, axis=1)
+    return Wanted(today, 0 * today, unit_hours, bound)
+
+
 def price(table, on_duty):
     return table[HOURS, on_duty].sum()
 
@@ -57,7 +62,7 @@ CASES = [
 def test_the_best_roster_for_some_hours_is_that_of_brute_force(rules, budget, least, seed):
     table, most_shifts = prices(seed, rules.same_every_day), budget // min(rules.lengths) // (7 if least else 1)
     best = min(price(table, week) for week in every_week(rules, most_shifts, least) if week.sum() <= budget)
-    (found,) = best_counts({"A": curves(table, least)}, rules, Wanted({"A": budget}, {"A": 0}, budget), silent)
+    (found,) = best_counts({"A": curves(table, least)}, rules, wanting(budget), silent)
     assert found.sum() <= budget
     assert price(table, found) == pytest.approx(best, abs=1e-8)
 
@@ -68,7 +73,7 @@ def test_the_fewest_hours_for_a_price_are_those_of_brute_force(rules, budget, le
     table, most_shifts = prices(seed, rules.same_every_day), budget // min(rules.lengths) // (7 if least else 1)
     weeks = [(price(table, week), week.sum()) for week in every_week(rules, most_shifts, least) if week.sum() <= budget]
     bound = np.quantile([cost for cost, _hours in weeks], 0.05) + 1e-7
-    wanted = Wanted({"A": budget}, {"A": 0}, None, bound)
+    wanted = wanting(None, bound)
     (found,) = best_counts({"A": curves(table, least)}, rules, wanted, silent)
     assert price(table, found) <= bound + 1e-8
     assert found.sum() == min(hours for cost, hours in weeks if cost <= bound)
@@ -82,7 +87,7 @@ def test_two_types_share_the_start_times_and_keep_their_hours():
         for starts in combinations_with_replacement(rules.starts, 2)
         for own in [ShiftRules((12,), starts, same_every_day=True)]
     )
-    wanted = Wanted(hours, {"A": 0, "B": 0}, 252)
+    wanted = wanting(252, mix=(1, 2))
     found = best_counts({name: curves(table) for name, table in tables.items()}, rules, wanted, silent)
     assert found.sum(axis=1).tolist() == [84, 168]
     assert sum(map(price, tables.values(), found)) == pytest.approx(best, abs=1e-8)
