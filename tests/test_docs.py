@@ -76,7 +76,7 @@ def test_the_python_examples_run():
 
 def test_the_settings_are_toml_and_the_first_is_read():
     assert all(tomllib.loads(block) for page in PAGES for block in blocks(page, "toml"))
-    settings = blocks(ROOT / "docs" / "data.md", "toml")[0] + '[[priority]]\nname = "urgent"\n'
+    settings = blocks(ROOT / "docs" / "study-settings.md", "toml")[0] + '[[priority]]\nname = "urgent"\n'
     reading = read_study(study_files(case("bauru")) | {"study.toml": settings.encode()})
     assert (reading.problems, reading.study.model.dispatch) == ((), "nearest")
 

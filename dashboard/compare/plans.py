@@ -90,7 +90,7 @@ def candidates(session: Session) -> dict[str, Plan]:
     fitting = (
         plan for plan in plans if plan.roster or plan.period == session.period or not has_own_fleets(session.stored)
     )
-    found, shown = {plan.name: plan for plan in fitting}, session.as_plan(_("On the map"))
+    found, shown = {plan.name: plan for plan in fitting}, session.as_plan(_("Proposal on the map"))
     known = [(session.study.fleet.units, None), *((plan.units, plan.roster) for plan in found.values())]
     if (shown.units, shown.roster) not in known:
         found.setdefault(shown.name, shown)

@@ -8,7 +8,7 @@ from typing import Any
 
 from dashboard.state.workspace import ConflictError, Plan, TabState, WhatIf, Workspace, WorkspaceError
 from dashboard.state.workspace.store import UNSAVED
-from engine import IndexSettings, InputError, Placement, Roster, Scenario, Study
+from engine import IndexSettings, InputError, Placement, Roster, Scenario, Study, sample_names
 from engine.geography.places import build_station
 from engine.geography.posts import at_built_stations, post_ids, what_if_problems, with_posts
 from engine.hypercube import Method
@@ -84,9 +84,11 @@ class Session:
         self._begin(study_id, *self.workspace.load(study_id))
 
     def add_study(self, study: Study) -> None:
-        """Save a new study and open it. If the disk refuses, it still opens, with a warning."""
+        """Save a new study, numbered if its name is taken, and open it. It opens even if the disk refuses."""
         study_id, revision = self.workspace.new_id(study.name), UNSAVED
         try:
+            taken = {name for own, name in self.workspace.studies().items() if own not in sample_names()}
+            study = replace(study, name=_numbered(study.name, taken))
             revision = self.workspace.save(study_id, study)
         except WorkspaceError as error:
             self.tell(str(error), "warning")
@@ -156,9 +158,7 @@ class Session:
     def save_proposal(self, name: str, proposed: Placement | Roster) -> None:
         """As a plan, numbered if the name is taken."""
         taken = {plan.name for plan in self.workspace.plans(self.study_id)[0]}
-        self.save_plan(
-            next(each for n in count(1) if (each := name if n == 1 else f"{name} ({n})") not in taken), proposed
-        )
+        self.save_plan(_numbered(name, taken), proposed)
 
     def open_plan(self, plan: Plan) -> None:
         if plan.roster:
@@ -255,3 +255,7 @@ class Session:
         except InputError:
             self.roster = None
             self.tell(_("The roster on the map no longer fits the study, so it was taken off."), "warning")
+
+
+def _numbered(name: str, taken: set[str]) -> str:
+    return next(each for n in count(1) if (each := name if n == 1 else f"{name} ({n})") not in taken)

@@ -10,7 +10,7 @@ from engine.calls.reading.cleaning import ONLY_TYPE
 from engine.calls.records import Calls
 from engine.calls.span import HOUR
 from engine.files.reading.matching import Matcher
-from engine.messages import _, quoted
+from engine.messages import _, quoted, translated
 from engine.study import Placement, Study
 from engine.study.editing import with_more_units
 from engine.study.observed import Observed
@@ -43,7 +43,8 @@ def with_suggested_fleet(study: Study, calls: Calls, observed: Observed, warning
     duty = {name: units for name, units in zip(calls.types, units_on_duty(calls), strict=True) if name in minutes}
     total = max(round(sum(duty.values())), ceil(busy / HIGHEST_WORKLOAD))
     if not sum(duty.values()):
-        duty = {found.name: found.count * found.mean_minutes for found in observed.service_by_type} or {ONLY_TYPE: 1}
+        duty = {found.name: found.count * found.mean_minutes for found in observed.service_by_type}
+        duty = duty or {translated(ONLY_TYPE): 1}
         total = ceil(busy / USUAL_WORKLOAD)
     counts = dict.fromkeys(duty, 0)
     for _unit in range(min(total, MOST_UNITS)):

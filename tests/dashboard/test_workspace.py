@@ -20,6 +20,13 @@ def workspace(tmp_path):
     return Workspace(tmp_path / "workspace")
 
 
+def test_studies_of_one_name_are_told_apart(workspace):
+    session = Session(workspace, "bauru")
+    for _time in range(3):
+        session.add_study(replace(case("bauru"), name="calls"))
+    assert {"calls", "calls (2)", "calls (3)"} <= {*workspace.studies().values()}
+
+
 def test_a_study_and_its_plans_come_back_whole_whatever_their_names(workspace):
     study = replace(case("duque_de_caxias"), name="../../=São <b>João</b>")
     session = Session(workspace, "bauru")

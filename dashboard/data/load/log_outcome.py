@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.data import observed
 from dashboard.data.editors import timing
-from dashboard.data.load import log_fleet
+from dashboard.data.load import log_fleet, naming
 from dashboard.data.load.pile import put_away
 from dashboard.state import results
 from dashboard.state.session import Session
@@ -25,8 +25,7 @@ def show(draft: Draft, session: Session) -> calls.CallImport | None:
     """Gives the import as last inferred, if there is one."""
     settings, base = draft.chosen_settings(), session.stored if draft.updates else None
     understood, asked = st.container(), st.container()
-    step = st.container(horizontal=True, vertical_alignment="center")
-    action, progress = step.container(width="content"), step.container()
+    action, progress = st.container(horizontal=True, vertical_alignment="bottom"), st.container()
     cautions, fleet_table, fitted, folded = (st.container() for _part in range(4))
     with progress:
         inferred, ready = draft.imported("inferred", settings, base)
@@ -58,6 +57,8 @@ def show(draft: Draft, session: Session) -> calls.CallImport | None:
             verdict = results.verdict(final)
             understood.markdown(marked(verdict, ui.md(verdict.sentence)))
         with action:
+            if not draft.updates:
+                naming.ask(final)
             label = _("Update the open study") if draft.updates else _("Create a study")
             ui.button(label, _finish, session, draft, final, type="primary", disabled=not ready)
         if ready:
@@ -122,7 +123,7 @@ def _finish(session: Session, draft: Draft, study: Study) -> None:
             else _("The study's rates, periods and service times now come from the log.")
         )
     else:
-        session.add_study(study)
+        session.add_study(naming.named(study))
         session.tell(
             _("The study is saved, fitted to the log.")
             if draft.settings.fit

@@ -136,7 +136,7 @@ def show_files(pile: Pile) -> None:
                 partial(pile.choose, name),
                 options=labels,
                 label_visibility="collapsed",
-                width=160,
+                width=185,
             )
             ui.button(_("Remove"), pile.remove, name, key=f"{key}_remove", type="tertiary")
     if len(pile.files) > 1:

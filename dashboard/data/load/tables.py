@@ -1,11 +1,9 @@
 """What was understood of a study's tables, and the step that makes them a study."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from dashboard.data import overview
-from dashboard.data.load import streets
+from dashboard.data.load import naming, streets
 from dashboard.data.load.pile import Pile, put_away
 from dashboard.state.session import Session
 from dashboard.widgets import navigation, ui
@@ -29,15 +27,14 @@ def show(pile: Pile, session: Session) -> None:
         with understood:
             overview.summary(study)
             with st.container(horizontal=True, vertical_alignment="bottom"):
-                st.text_input(_("Name of the study"), study.name, key=f"upload_name_{study.name}", width=320)
+                naming.ask(study)
                 ui.button(_("Use this city"), _use, session, study, type="primary")
         with listed:
             overview.atoms(study)
 
 
 def _use(session: Session, study: Study) -> None:
-    name = st.session_state.get(f"upload_name_{study.name}", "").strip()
-    session.add_study(replace(study, name=name or study.name))
+    session.add_study(naming.named(study))
     put_away()
     if study.fleet.units:
         navigation.go_to("map")

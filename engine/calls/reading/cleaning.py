@@ -23,8 +23,7 @@ from engine.errors import InputError
 from engine.files.reading.findings import Report, shown
 from engine.files.reading.matching import Matcher
 from engine.files.reading.priorities import order_priorities
-from engine.files.reading.rates import ONLY_PRIORITY
-from engine.messages import _, quoted
+from engine.messages import _, quoted, translated
 from engine.progress import Progress
 from engine.study import Priority, Study
 from engine.study.validation import MOST_PRIORITIES
@@ -95,7 +94,7 @@ def clean_calls(
     weight = np.where(atom[added] == NO_PLACE, inside_share, 1.0)
     chosen = np.flatnonzero(kept)
     chosen = chosen[np.argsort(received[chosen], kind="stable")]
-    trip_type, types = _coded(log, columns.get("unit_type"), trips, [ONLY_TYPE])
+    trip_type, types = _coded(log, columns.get("unit_type"), trips, [translated(ONLY_TYPE)])
     if len(np.unique(trip_type)) > MOST_TYPES:
         raise InputError(_('"{column}" has too many values to be the ambulance type.', column=columns["unit_type"]))
     trip_unit, units = _coded(log, columns.get("unit"), trips, [])
@@ -139,7 +138,7 @@ def _priorities(
     if base and len(base.priorities) > 1 and header is None:
         raise InputError(_("The study has several priorities. Choose the log's column of priorities."))
     if header is None or (base and len(base.priorities) == 1):
-        return base.priorities if base else (Priority(ONLY_PRIORITY),), np.zeros(len(trips.starts), dtype=np.int64)
+        return base.priorities if base else (Priority(_("all")),), np.zeros(len(trips.starts), dtype=np.int64)
     codes, values = _coded(log, header, trips, [])
     used = {values[code]: code for code in np.flatnonzero(np.bincount(codes + 1)[1:])}
     if not 0 < len(used) <= (_MOST_PRIORITIES_TO_MATCH if base else MOST_PRIORITIES):
