@@ -10,8 +10,9 @@ import pytest
 
 from engine import save_study
 from engine.files import read_study, study_files
+from engine.messages import speaking, translated
 from tests.browser.rig import ROOT
-from tests.cities import case
+from tests.cities import case, through_the_week
 from tests.dashboard.commands import run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -63,6 +64,8 @@ def test_a_command_runs(line, desk):
         counts.assign(calls=(counts.pop("calls_per_hour") * 8760).round()).to_csv(
             desk / "my_city" / "arrival_rates.csv", index=False
         )
+    if "shifts my_city" in line:
+        save_study(through_the_week(case("bauru")), desk / "my_city")
     result = run(*shlex.split(line, comments=True)[1:])
     assert result.exit_code == 0, result.stderr
     assert "evaluate my_city" not in line or "10.59 min" in result.stdout
@@ -83,9 +86,19 @@ def test_the_settings_are_toml_and_the_first_is_read():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_a_page_and_heading(page):
-    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    for path, anchor in re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]*)#?([^)"]*)', page.read_text(encoding="utf-8")):
         target = page.parent / path if path else page
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_portuguese_walk_through_has_the_same_steps_and_the_pages_own_labels():
+    english, portuguese = (
+        (ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("guide.md", "guide.pt_BR.md")
+    )
+    assert re.findall(r"^## (\d)", english, re.MULTILINE) == re.findall(r"^## (\d)", portuguese, re.MULTILINE)
+    labels, theirs = (re.findall(r"\*\*(.*?)\*\*", text)[2:] for text in (english, portuguese))  # after two terms
+    with speaking("pt_BR"):
+        assert [" › ".join(map(translated, label.split(" › "))) for label in labels] == theirs

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, frozen
-from engine.errors import InputError, OverloadError
+from engine.errors import AmbuplanError, InputError, OverloadError
 from engine.geography.posts import with_posts
-from engine.hypercube import Evaluation, Method, choose_method
+from engine.hypercube import Evaluation, Method, choose_method, evaluate
 from engine.hypercube.evaluation import all_units, evaluation_of
 from engine.hypercube.solver import Solver, prepare
 from engine.hypercube.week import Part, combine
@@ -20,6 +20,7 @@ from engine.messages import _
 from engine.parallel import in_threads
 from engine.progress import Progress, in_turn, silent
 from engine.shifts.hours import WHOLE_WEEK, Fleets, alike, hours_of
+from engine.shifts.refit import refitted
 from engine.shifts.weeks import in_hours
 from engine.study import AS_STORED, Placement, Scenario, Study
 from engine.study.calendar import hours_label
@@ -110,6 +111,27 @@ def evaluate_hours(
     """Each hour is taken to be steady at its `pressure`, and counts as much as its calls. By default, today's week."""
     fleets = fleets or hours_of(study).today
     method = hourly_method(study, fleets, scenario, method)
+    return _evaluated(for_hours(study), fleets, scenario, method, only, progress)
+
+
+def for_hours(study: Study) -> Study:
+    """`refitted`, if it was fitted to a log and today has figures at every hour."""
+    return study.derived(_for_hours) if study.observed and study.observed.errors else study
+
+
+def _for_hours(study: Study) -> Study:
+    today = hours_of(study).today
+    try:
+        method = hourly_method(study, today, AS_STORED)
+        hourly = _evaluated(study, today, AS_STORED, method, WHOLE_WEEK, silent).require_result()
+        return refitted(study, evaluate(study, method=method), hourly)
+    except AmbuplanError:
+        return study
+
+
+def _evaluated(
+    study: Study, fleets: Fleets, scenario: Scenario, method: Method, only: Collection[int], progress: Progress
+) -> HourlyFigures:
     hours = hours_of(study := with_posts(study, *{fleets[hour] for hour in only}))
     pressure, everyone = hours.pressure(scenario), all_units(fleets[hour] for hour in only)
     column, duty = {unit.id: at for at, unit in enumerate(everyone)}, Counter(u.id for h in only for u in fleets[h])

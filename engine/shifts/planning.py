@@ -18,7 +18,7 @@ from engine.measures import P90
 from engine.messages import _
 from engine.progress import Progress, in_turn, portion, silent
 from engine.ranking.space import check_limits
-from engine.shifts.figures import HourlyFigures, evaluate_weeks, hourly_method
+from engine.shifts.figures import HourlyFigures, evaluate_weeks, for_hours, hourly_method
 from engine.shifts.hours import WHOLE_WEEK, Hours, hours_of
 from engine.shifts.ladder import build_ladder
 from engine.shifts.prices import Prices
@@ -77,7 +77,7 @@ def plan_shifts(
     """The best roster within `unit_hours` a week, by default today's; or with a `target` for the goal's figure, the
     one with the fewest hours that meets it. The mix of types stays today's, and by default every type may move.
     """
-    hours = hours_of(study)
+    hours = hours_of(for_hours(study))
     settings = _for_a_week(hours, settings, scenario)
     _check_wanted(study, settings, unit_hours, target)
     rounds = _rounds(hours, settings, scenario, unit_hours, target, portion(progress, 0, 0.2))

@@ -96,9 +96,10 @@ class Rounds:
                 continue
             if counts is None or any(np.array_equal(counts, each.counts) for each in found):
                 break
-            gain = foreseen(curves, plain.counts) - foreseen(curves, counts) if plain else inf
-            if wanted.unit_hours and not found and gain < gaps * self.wanted.gap:
-                break
+            if plain and wanted.unit_hours and not found and plain.counts.sum() == counts.sum():
+                gain = foreseen(curves, plain.counts) - foreseen(curves, counts)
+                if gain < gaps * self.wanted.gap:
+                    break
             if not (last := self._judged(counts, rules)):
                 break
             found.append(last)

@@ -62,15 +62,6 @@ def cut(study: Study, *weeks: Fleets) -> Study:
     return study.with_periods(periods, observed=observed)
 
 
-def with_roster(study: Study, roster: Roster) -> Study:
-    """The study with the roster as today's: a period, with its own fleet, for each set of units on duty."""
-    fleets = fleets_of(study, roster)
-    week = cut(study, fleets)
-    if len(set(fleets)) == 1:
-        return study.with_periods((replace(period, fleet=None) for period in study.periods), fleet=fleets[0])
-    return week.with_periods(replace(period, fleet=fleets[period.hours[0]]) for period in week.periods)
-
-
 def _unit_ids(hours: Hours, roster: Roster) -> dict[tuple[Post, int], str]:
     """For the first, second… unit of each post. A shift that follows another there takes over the same ambulance."""
     most = Counter[Post]()

@@ -1,6 +1,7 @@
 """A made-up city on a winding river: its streets, its stations and a dispatch system's export, in either language."""
 
 import datetime as dt
+from collections import defaultdict
 from itertools import product
 from math import atan2, cos, dist, exp, hypot, pi, sin
 from random import Random
@@ -80,12 +81,12 @@ def write_files(folder, language):
     def stamps(minutes):
         return [f"{dt.datetime(2025, 3, 3) + dt.timedelta(minutes=each):{clock}}" if each else "" for each in minutes]
 
-    calls = [
+    logged = [
         [str(number), priorities[not is_grave], *place(junction), unit, unit[:3], FLEET[unit], *stamps(minutes)]
-        for number, (is_grave, junction, unit, minutes) in enumerate(_calls(), 1)
+        for number, (is_grave, junction, unit, minutes) in enumerate(calls(), 1)
     ]
     stations = [[name, *place(junction)] for name, junction in STATIONS.items()]
-    for name, rows in {log: [header, *calls], listed: [[header[6], *header[2:4]], *stations]}.items():
+    for name, rows in {log: [header, *logged], listed: [[header[6], *header[2:4]], *stations]}.items():
         (folder / name).write_text("".join(separator.join(row) + "\n" for row in rows), encoding="utf-8-sig")
     return folder / log, folder / listed, town.write(folder / streets)
 
@@ -127,26 +128,26 @@ def _free_flow_minutes():
     return {j: dict(zip(STATIONS, found[:, at].tolist(), strict=True)) for j, at in index.items() if found[0, at] < 99}
 
 
-def _calls():
-    """Calls peak in the afternoon. The nearest free ambulance goes, and an advanced one only to a grave call."""
-    rng, minute, free_at, minutes_to = Random(3), 0.0, dict.fromkeys(FLEET, 0.0), _free_flow_minutes()
+def calls(days=DAYS, seed=3, on_duty=lambda _hour: FLEET):
+    """They peak in the afternoon. The nearest free ambulance goes, and an advanced one only to a grave call.
+
+    `on_duty` gives each ambulance's station in an hour of the week.
+    """
+    rng, minute, free_at, minutes_to = Random(seed), 0.0, defaultdict(float), _free_flow_minutes()
     junctions = list(minutes_to)
     crowds = [0.2 + exp(-dist(at, STATIONS["Centro"]) / 9) + exp(-dist(at, (-15, -13)) / 6) for at in junctions]
-    addresses = iter(rng.choices(junctions, crowds, k=DAYS * 200))
-    while (minute := minute + rng.expovariate(CALLS_PER_HOUR * 1.5 / 60)) < DAYS * 1440:
+    addresses = iter(rng.choices(junctions, crowds, k=days * 200))
+    while (minute := minute + rng.expovariate(CALLS_PER_HOUR * 1.5 / 60)) < days * 1440:
         if rng.random() * 1.5 > 1 + 0.5 * cos((minute / 60 - 15) * pi / 12):
             continue
         junction, is_grave, handled = next(addresses), rng.random() < 0.2, minute + rng.gammavariate(4, 0.3)
-        able = [unit for unit in FLEET if is_grave or unit.startswith("USB")]
-        unit = min(able, key=lambda u: (max(free_at[u], handled), u[:3], minutes_to[junction][FLEET[u]], rng.random()))
+        fleet = on_duty(int(handled // 60) % 168)
+        able = {unit: minutes_to[junction][at] for unit, at in fleet.items() if is_grave or unit.startswith("USB")}
+        unit = min(able, key=lambda unit: (max(free_at[unit], handled), unit[:3], able[unit], rng.random()))
         en_route = (sent := max(free_at[unit], handled)) + rng.gammavariate(4, 0.25)
-        arrived = en_route + (0.8 + 1.1 * minutes_to[junction][FLEET[unit]]) * rng.gammavariate(16, 1 / 16)
+        arrived = en_route + (0.8 + 1.1 * able[unit]) * rng.gammavariate(16, 1 / 16)
         left = arrived + rng.gammavariate(3, 6)
         at_hospital = left + rng.gammavariate(4, 2.5) if rng.random() < 0.6 else None
         free_at[unit] = at_hospital + rng.gammavariate(2, 14) if at_hospital else left
-        yield (
-            is_grave,
-            junction,
-            unit,
-            (minute, sent, en_route, arrived, at_hospital and left, at_hospital, free_at[unit]),
-        )
+        times = minute, sent, en_route, arrived, at_hospital and left, at_hospital, free_at[unit]
+        yield is_grave, junction, unit, times
