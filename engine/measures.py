@@ -81,6 +81,7 @@ WITHIN_TARGET = Measure(
     "calls",
     ".1%",
     lambda: _("On time"),
+    lambda priority: _("On time, {priority}", priority=priority),
     more_is_better=True,
     noticeable=0.005,
 )
@@ -104,7 +105,7 @@ WORKLOAD = Measure("workload", "workload", "share", "time", ".0%", lambda: _("Wo
 SERVICE = Measure("service", "service_minutes", "minutes", "served", ",.1f", lambda: _("Service time (min)"))
 CALL_RATE = Measure("call_rate", "calls_per_hour", "calls_per_hour", "time", ",.2f", lambda: _("Calls per hour"))
 WORST_RESPONSE = Measure(
-    "worst_response", "worst_response_minutes", "minutes", "served", ",.2f", lambda: _("Worst atom (min)")
+    "worst_response", "worst_response_minutes", "minutes", "served", ",.2f", lambda: _("Worst atom and priority (min)")
 )
 HIGHEST_WORKLOAD = Measure("highest_workload", "highest_workload", "share", "time", ".0%", lambda: _("Busiest crew"))
 

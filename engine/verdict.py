@@ -1,6 +1,7 @@
 """Whether a study can be believed: what its backtest found, and whether that still speaks for it."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -64,24 +65,30 @@ def backtest_verdict(test: Backtest) -> Verdict:
     if test.outcome == "disagrees":
         return Verdict("disagrees", _("Disagrees with its call log"), _miss(test), test)
     if test.outcome == "unclear":
+        open_ = [group for group in test.main if group.outcome == "unclear"]
         sentence = _(
-            "Tested on {calls:,} calls that it had not seen, the model is not clearly off, but they are too few to "
-            "show that it is right.",
+            "Tested on {calls:,} calls that it had not seen, the model is not clearly off. But the {few:,} of "
+            "{priorities} are too few to show that it is right, and a longer log would tell.",
             calls=test.later_calls,
+            few=sum(group.calls for group in open_),
+            priorities=_priorities(open_),
         )
         return Verdict("unclear", _("Too few calls to confirm it"), sentence, test)
-    names = [group.priority for group in test.main]
     sentence = _(
         "Tested on {calls:,} calls that it had not seen, the model agrees with the log: for {priorities}, the mean "
         "response is right to within {mean:.0%}, the time for 9 in 10 to within {p90:.0%} and the share on time to "
         "within {points:.0f} points.",
         calls=test.later_calls,
-        priorities=plural("priority {names}", "priorities {names}", len(names), names=quoted(names)),
+        priorities=_priorities(test.main),
         mean=TOLERANCES["response_minutes"],
         p90=TOLERANCES["p90_minutes"],
         points=100 * TOLERANCES["within_target_share"],
     )
     return Verdict("agrees", _("Agrees with its call log"), sentence, test)
+
+
+def _priorities(groups: Sequence[Group]) -> str:
+    return plural("priority {names}", "priorities {names}", len(groups), names=quoted(g.priority for g in groups))
 
 
 def vouched(study: Study, test: Backtest) -> Study:

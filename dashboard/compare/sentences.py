@@ -8,7 +8,7 @@ from engine import Evaluation, GainRange
 from engine.comparison import Side, gains_by_losing_calls, setbacks
 from engine.measures import RESPONSE
 from engine.messages import _, plural, quoted
-from engine.shifts import Trial
+from engine.shifts import HourlyFigures, Trial
 
 
 def recommendation(compared: ComparedPlans, entry: Entry | None) -> list[str]:
@@ -52,6 +52,9 @@ def advice(compared: ComparedPlans, entry: Entry | None, gain: GainRange | Trial
         for each in setbacks(today, result)
         if each.measure is not RESPONSE or each.priority
     ]
+    takes_more = len(result.units) > len(today.units)
+    if entry.week and compared.todays_week:
+        takes_more = entry.week.unit_hours > compared.todays_week.unit_hours
     if result.mean_response_minutes >= today.mean_response_minutes:
         first = _('"{plan}" changes the mean response from {before} to {minutes}.', **values)
     elif gains_by_losing_calls(today, result):
@@ -62,6 +65,8 @@ def advice(compared: ComparedPlans, entry: Entry | None, gain: GainRange | Trial
         first = _('"{plan}" may be no better than today: the mean response goes from {before} to {minutes}.', **values)
     elif not gain and compared.claim(entry):
         first = _('"{plan}" changes the mean response from {before} to {minutes}.', **values)
+    elif takes_more:
+        first = _('"{plan}" cuts the mean response from {before} to {minutes}, with more crews than today.', **values)
     else:
         first = _('Adopt "{plan}": the mean response falls from {before} to {minutes}.', **values)
     on_time = _(
@@ -75,7 +80,16 @@ def advice(compared: ComparedPlans, entry: Entry | None, gain: GainRange | Trial
         before=today.p90_minutes,
     )
     sureness = [rosters.trial_sentence(gain) if isinstance(gain, Trial) else gains.range_sentence(gain)] if gain else []
-    return [first, *sureness, *prices, slowest, on_time, effort(compared, entry), *winners_and_losers(entry)]
+    cost = [effort(entry, compared.todays_week), *_emptied(compared, entry)]
+    return [first, *cost, *sureness, *prices, slowest, on_time, *winners_and_losers(entry)]
+
+
+def _emptied(compared: ComparedPlans, entry: Entry) -> list[str]:
+    before = compared.todays_week.fleets if compared.todays_week else [compared.study.fleet]
+    after = entry.week.fleets if entry.week else [entry.result.placement]
+    was, now = ({unit.station for fleet in each for unit in fleet} for each in (before, after))
+    names = [label for station, label in compared.stored.station_labels.items() if station in was - now]
+    return [_("Left without an ambulance: {stations}.", stations=quoted(names))] if names else []
 
 
 def _trade_off(entry: Entry, today: Evaluation) -> str:
@@ -83,8 +97,8 @@ def _trade_off(entry: Entry, today: Evaluation) -> str:
     return _('"{plan}" is a trade-off. {why}', plan=entry.name, why=why)
 
 
-def effort(compared: ComparedPlans, entry: Entry) -> str:
-    if entry.roster and entry.week and (today := compared.todays_week):
+def effort(entry: Entry, today: HourlyFigures | None = None) -> str:
+    if entry.roster and entry.week and today:
         hours = _(
             "It takes {now:,} ambulance-hours a week, against {today:,} today.",
             now=entry.week.unit_hours,
@@ -121,7 +135,8 @@ def winners_and_losers(entry: Entry) -> list[str]:
         *sentences,
         _("Slower in: {side}.", side=_side(changes.losing)),
         _(
-            "{atom} loses most, {minutes}.",
+            "{atom}, whose nearest station is {station}, loses most: {minutes}.",
+            station=study.station_labels[study.stations[int(study.travel_minutes[:, worst].argmin())].id],
             atom=study.atom_labels[study.atoms[worst].id],
             minutes=wording.minutes(changes.minutes[worst]),
         ),

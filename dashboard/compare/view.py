@@ -117,7 +117,7 @@ def _downloads(compared: ComparedPlans, chosen: Entry | None, ranks: Ranks | Non
 def _plan(compared: ComparedPlans, entry: Entry, scale: Scale) -> None:
     study = compared.study
     ui.heading(entry.name)
-    ui.say(" ".join([sentences.effort(compared, entry), *sentences.winners_and_losers(entry)]))
+    ui.say(" ".join([sentences.effort(entry, compared.todays_week), *sentences.winners_and_losers(entry)]))
     layers = move_layers(study, entry.result.placement, entry.moves)
     if entry.changes:
         minutes = entry.changes.minutes.tolist()

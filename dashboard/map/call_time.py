@@ -13,6 +13,7 @@ from engine.call_time import Stage, Worth, logged_stages, modelled_stages, worth
 from engine.messages import _, number
 
 USUAL_CHANGE = -10.0
+SHORTER_STAYS = (10, 20, 30, 45, 60)
 COLOURS = {
     "travel": "#55606e",
     "on_scene": "#0b5cad",
@@ -33,7 +34,7 @@ def show(session: Session, result: Evaluation) -> None:
         plots.show(_chart(stages, bool(logged)), _("Where a call's time goes"))
         ui.note(" ".join(_about(logged)))
         if ui.models_ready():
-            _what_if(session, result)
+            _what_if(session, result, logged)
 
 
 def _chart(stages: list[Stage], is_logged: bool) -> go.Figure:
@@ -68,10 +69,13 @@ def _about(logged: list[Stage]) -> list[str]:
     ]
 
 
-def _what_if(session: Session, result: Evaluation) -> None:
+def _what_if(session: Session, result: Evaluation, logged: list[Stage]) -> None:
     shortest = min(unit.service_minutes for unit in result.placement)
-    steps = {at: text for at, text in scenario.service_changes(session.scenario).items() if at and at > -shortest}
-    first = session.scenario.service_change_minutes or (USUAL_CHANGE if USUAL_CHANGE in steps else next(iter(steps)))
+    at_hospital = _shorter_stays(logged)
+    steps = {**at_hospital, **scenario.service_changes(session.scenario), **at_hospital}
+    steps = {change: text for change, text in steps.items() if change and change > -shortest}
+    liked = session.scenario.service_change_minutes, *at_hospital, USUAL_CHANGE, *steps
+    first = next(change for change in liked if change in steps)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         minutes = ui.choice(_("What if"), f"service_what_if_{first}", steps, first, width=300)
         changed = replace(session.scenario, service_change_minutes=minutes)
@@ -84,6 +88,16 @@ def _what_if(session: Session, result: Evaluation) -> None:
         ui.method_note(
             worth.quick.method, [_("Each further ambulance is put where it gains most, and no other moves.")]
         )
+
+
+def _shorter_stays(logged: list[Stage]) -> dict[float, str]:
+    """By what they take off the average call."""
+    return {
+        round(-minutes * stage.share, 1): _("{minutes:g} min less at hospital", minutes=minutes)
+        for stage in logged
+        for minutes in SHORTER_STAYS
+        if stage.name == "at_hospital" and minutes < stage.minutes
+    }
 
 
 def worth_sentences(worth: Worth, is_shorter: bool) -> list[str]:

@@ -1,5 +1,6 @@
 """The figures beside the map, each with its change from today."""
 
+from functools import partial
 from html import escape
 
 import streamlit as st
@@ -11,7 +12,7 @@ from dashboard.text import comparison, glossary, wording
 from dashboard.widgets import headline, ui, verdict
 from engine import Evaluation
 from engine.comparison import gains_by_losing_calls
-from engine.measures import LOST, P90, RESPONSE, WAITED
+from engine.measures import LOST, P90, RESPONSE, WAITED, WITHIN_TARGET
 from engine.messages import _, number
 from engine.study import AS_STORED
 
@@ -58,8 +59,14 @@ def _scenario_line(result: Evaluation, unmoved: Evaluation | None = None) -> str
     return f"<p>{escape(text)}</p>"
 
 
+def _listed(result: Evaluation) -> list[comparison.Figure]:
+    """There is room for only the most urgent priority's share on time."""
+    figures = partial(comparison.figures_of, result)
+    return [*figures((RESPONSE, P90)), *figures([WITHIN_TARGET])[:2], *figures((WAITED, LOST))]
+
+
 def _table(result: Evaluation, today: Evaluation | None) -> str:
-    shown = [comparison.figures_of(each, (RESPONSE, P90, WAITED, LOST)) for each in (result, today or result)]
+    shown = [_listed(each) for each in (result, today or result)]
     above = [measure.label() for measure in headline.MEASURES.values()]
     pairs = [(now, then) for now, then in zip(*shown, strict=True) if now.label not in above]
     body = "".join(

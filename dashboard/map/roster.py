@@ -29,6 +29,7 @@ def show(session: Session, roster: Roster) -> None:
     result = None
     with right:
         _choose_hours(session, fleets, hours)
+        ui.note(_("These figures are for those hours. The whole week, and the shifts to edit, are under the map."))
         with ui.refusals():
             if ui.models_ready():
                 result, today = _figures(study, fleets, hours, session.scenario)
@@ -44,7 +45,8 @@ def show(session: Session, roster: Roster) -> None:
     with st.container(horizontal=True):
         bars.downloads(study, roster)
     bars.show(study, roster)
-    ui.heading(_("Edit the shifts"), _("Under each day is how many such shifts start on it."))
+    ui.heading(_("Edit the shifts"))
+    ui.note(_("Under each day is how many such shifts start on it."))
     roster_editor.show(session, roster)
 
 

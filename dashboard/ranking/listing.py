@@ -32,10 +32,10 @@ def summary(session: Session, ranking: Ranking | GeneralRanking) -> None:
     best, worst = ranking.order[[0, -1]]
     minutes = wording.minutes(first.outcomes.response[best])
     sentences = [
-        _("The best of those tried has a mean response of {minutes}.", minutes=minutes)
+        _("The highest ranked of those tried has a mean response of {minutes}.", minutes=minutes)
         if first.sampled
         else _(
-            "The best placement is {stations}, with a mean response of {minutes}.",
+            "The highest ranked placement is {stations}, with a mean response of {minutes}.",
             stations=_where(first, [best])[0],
             minutes=minutes,
         )
@@ -69,7 +69,7 @@ def summary(session: Session, ranking: Ranking | GeneralRanking) -> None:
         remarks.append(_("{count:,} placements tie for the best index, and are in order of response.", count=ties))
     if first.space.fixed:
         fixed = wording.placement_label(first.space.study, Placement(first.space.fixed))
-        remarks.append(_("Not moved: {units}.", units=fixed))
+        remarks.append(_("Not moved here, though Recommend may move them: {units}.", units=fixed))
     remarks.append(
         _("Times are for this scenario: {scenario}.", scenario=wording.scenario_label(study, first.scenario))
     )
@@ -128,10 +128,10 @@ def show(session: Session, ranking: Ranking | GeneralRanking) -> int | None:
         _("Rank"): st.column_config.NumberColumn(help=ui.md(glossary.meaning("rank"))),
         _("Index"): st.column_config.NumberColumn(help=ui.md(glossary.meaning("index"))),
         _("On time"): st.column_config.NumberColumn(help=ui.md(glossary.meaning("within_target"))),
-        _("Moves from today"): st.column_config.TextColumn(width=350),
+        _("Moves from today"): st.column_config.TextColumn(width=305),
     }
     key = f"ranking_table_{id(ranking)}_{order}_{page}"
-    left, right = st.columns([65, 35])
+    left, right = st.columns([68, 32])
     with left:
         event = ui.table(
             frame,

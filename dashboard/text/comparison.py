@@ -25,7 +25,8 @@ def figures_of(result: Evaluation, measures: Sequence[Measure] = COMPARED) -> li
     for measure in measures:
         figures.append(Figure(measure, measure.label(), measure.of(result)))
         for at, own in enumerate(result.priorities if measure.priority_label and len(result.priorities) > 1 else ()):
-            figures.append(Figure(measure, measure.title(own.priority), measure.of(result, at)))
+            target = f" (≤ {number(result.study.priorities[at].target_minutes, 'g')} min)" * (measure is WITHIN_TARGET)
+            figures.append(Figure(measure, measure.title(own.priority) + target, measure.of(result, at)))
     return figures
 
 

@@ -38,7 +38,10 @@ def terms() -> dict[str, tuple[str, str]]:
             _("Calls lost"),
             _("The share of calls that find no ambulance free and the queue full, and go to another service."),
         ),
-        "worst_response": (_("Worst atom"), _("The longest mean response in any atom and priority that has calls.")),
+        "worst_response": (
+            _("Worst atom and priority"),
+            _("The longest mean response of any one priority in any atom."),
+        ),
         "highest_workload": (_("Busiest crew"), _("The highest share of the time that an ambulance is out on calls.")),
         "workload": (_("Workload"), _("The share of the time that an ambulance is out on a call.")),
         "points": (_("pts"), _("Percentage points: from 90% to 92% is +2 pts.")),

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from babel.lists import format_list
 
 from dashboard.text import comparison, wording
 from engine import Roster, Study
 from engine.measures import RESPONSE
-from engine.messages import _, number, plural
+from engine.messages import _, language, number, plural
 from engine.shifts import HourlyFigures, ShiftPlan, Trial
 from engine.simulation.week import hours_are_known
 from engine.study.calendar import clock, day_names, hours_label
@@ -52,7 +53,7 @@ def effort(roster: Roster, week: HourlyFigures, today: HourlyFigures) -> str:
     ]
     if (more := max(week.on_duty) - max(today.on_duty)) > 0:
         sentences.append(plural("So it needs {count:,} more vehicle.", "So it needs {count:,} more vehicles.", more))
-    sentences.append(_("Shifts start at {times}.", times=", ".join(map(clock, roster.starts))))
+    sentences.append(_("Shifts start at {times}.", times=format_list([*map(clock, roster.starts)], locale=language())))
     if None not in (costs := [roster.cost_of(each.hours_by_type) for each in (week, today)]):
         sentences.append(_("A week costs {now:,.0f}, against {today:,.0f} today.", now=costs[0], today=costs[1]))
     return " ".join(sentences)
@@ -108,8 +109,8 @@ def thin_sentences(today: HourlyFigures, roster: HourlyFigures | None = None) ->
     elif today.thin:
         hour = int(np.nanargmax(today.response_minutes))
         first = plural(
-            "Today {count:,} hour of the week is thin, over 5% slower than the week: {hour}, at {minutes}.",
-            "Today {count:,} hours of the week are thin, over 5% slower than the week. The slowest is "
+            "Today {count:,} hour is thinly covered, over 5% slower than the week's mean: {hour}, at {minutes}.",
+            "Today {count:,} hours are thinly covered, over 5% slower than the week's mean. The slowest is "
             "{hour}, at {minutes}.",
             len(today.thin),
             hour=hours_label([hour]),
@@ -132,7 +133,7 @@ def thin_sentences(today: HourlyFigures, roster: HourlyFigures | None = None) ->
 
 
 def basis() -> str:
-    return _("These figures follow the calls hour by hour, so today's can differ from those on the other pages.")
+    return _("These figures follow the calls hour by hour, so they can differ a little from those on the other pages.")
 
 
 def caveats(study: Study) -> list[str]:

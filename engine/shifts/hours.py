@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -69,6 +69,12 @@ def hours_of(study: Study) -> Hours:
     return study.derived(_hours)
 
 
+def smoothed(study: Study) -> Study:
+    """With its log's usual hours, since a roster that follows the log's chance peaks would gain nothing."""
+    seen = study.observed
+    return replace(study, observed=replace(seen, hourly_calls=seen.usual_hourly_calls)) if seen else study
+
+
 def alike(keys: Iterable[Hashable]) -> list[tuple[int, ...]]:
     """The positions of equal keys, from the earliest."""
     found = defaultdict(list)
@@ -95,7 +101,7 @@ def _hours(study: Study) -> Hours:
         )
     if not study.calls_per_hour.any():
         raise InputError(_("Every arrival rate is 0, so there are no calls to answer. Enter the calls per hour."))
-    week = week_of(study, 1.0)
+    week = week_of(smoothed(study), 1.0)
     at = np.searchsorted(week.edges, 60 * np.arange(HOURS_A_WEEK) + 30, side="right") - 1
     names: list[str | None] = [*(period.name for period in study.periods)] or [None]
     hours = Hours(study, tuple(names[each] for each in week.period[at]), frozen(week.rate[at] * 60))

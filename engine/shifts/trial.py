@@ -8,7 +8,7 @@ from engine.location.goals import BY_RESPONSE, Goal
 from engine.measures import P90, RESPONSE, Measure
 from engine.progress import Progress, silent
 from engine.shifts.figures import for_hours
-from engine.shifts.hours import Fleets
+from engine.shifts.hours import Fleets, smoothed
 from engine.shifts.weeks import cut
 from engine.simulation import Comparison, Estimate, Simulation, SimulationSettings, compare
 from engine.simulation.comparison import Verdict, verdict_on
@@ -68,7 +68,7 @@ def simulate_week(
     progress: Progress = silent,
 ) -> Trial:
     """Both weeks on the same calls. A unit whose shift ends finishes its call."""
-    week = cut(with_posts(for_hours(study), *{*before, *after}), before, after)
+    week = smoothed(cut(with_posts(for_hours(study), *{*before, *after}), before, after))
     old, new = ({period.name: fleets[period.hours[0]] for period in week.periods} for fleets in (before, after))
     try:
         found = compare(week, old, new, scenario, settings, progress)

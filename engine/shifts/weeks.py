@@ -33,7 +33,7 @@ def fleets_of(study: Study, plan: Roster | Placement, period: str | None = None)
                 types=quoted(hours.units.types),
             )
         )
-    ids, fleets = _unit_ids(hours, plan), dict[int, Placement]()
+    ids, fleets = unit_ids(hours, plan), dict[int, Placement]()
     for own in alike(zip(hours.periods, (frozenset(each.items()) for each in plan.on_duty), strict=True)):
         on_duty, minutes = plan.on_duty[own[0]], hours.service_minutes[hours.periods[own[0]]]
         fleet = Placement(Unit(id_, *post, minutes[post[0]]) for (post, nth), id_ in ids.items() if nth < on_duty[post])
@@ -62,7 +62,7 @@ def cut(study: Study, *weeks: Fleets) -> Study:
     return study.with_periods(periods, observed=observed)
 
 
-def _unit_ids(hours: Hours, roster: Roster) -> dict[tuple[Post, int], str]:
+def unit_ids(hours: Hours, roster: Roster) -> dict[tuple[Post, int], str]:
     """For the first, second… unit of each post. A shift that follows another there takes over the same ambulance."""
     most = Counter[Post]()
     for on_duty in roster.on_duty:

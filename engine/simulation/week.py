@@ -51,7 +51,7 @@ def week_of(study: Study, demand: float) -> Week:
     starts, periods = _period_starts(study)
     edges = np.union1d(starts, np.arange(HOURS_A_WEEK + 1) * 60.0).astype(np.float64)
     period, minutes = periods[np.searchsorted(starts, edges[:-1], side="right") - 1], np.diff(edges)
-    hourly = study.observed.usual_hourly_calls if study.observed and hours_are_known(study) else ()
+    hourly = study.observed.hourly_calls if study.observed and hours_are_known(study) else ()
     profile = np.array(hourly or [None] * HOURS_A_WEEK, dtype=float)[(edges[:-1] // 60).astype(int)]
     rate = np.zeros(len(period))
     for at, calls in enumerate([each.calls_per_hour for each in study.periods] or [study.calls_per_hour]):

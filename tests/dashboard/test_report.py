@@ -64,6 +64,18 @@ def test_a_plan_that_is_quicker_by_losing_calls_is_called_a_trade_off(session):
         assert "is a trade-off" in text and "Adopt" not in text
 
 
+def test_each_prioritys_target_and_an_emptied_station_are_named(session):
+    study = session.study
+    station = next(at for at in study.station_index if sum(unit.station == at for unit in study.fleet) == 1)
+    (unit,) = (unit for unit in study.fleet if unit.station == station)
+    session.try_out(moved := study.fleet.move(unit.id, next(at for at in study.station_index if at != station)))
+    compared, first = all_plans(session), study.priorities[0]
+    html = report_html(compared, compared.entries[0], None).decode()
+    assert f"Left without an ambulance: &#34;{study.station_labels[station]}&#34;." in html
+    assert f"On time, {first.name} (≤ {first.target_minutes:g} min)" in html
+    assert f"{evaluate(study, moved).priorities[0].within_target_share:.1%}" in html
+
+
 def test_the_report_and_workbook_hold_the_engines_figures_and_names_stay_text(session):
     study = replace(case("ribeirao_preto"), name=HOSTILE)
     session.add_study(study)

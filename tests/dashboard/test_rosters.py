@@ -156,9 +156,23 @@ def test_the_wall_sheet_has_every_shift_and_keeps_names_as_text():
     assert "<script>" not in page and "{{ 7 * 7 }}" in page
     assert [page.count(f"<span>{text}</span>") for text in ("07–19", "19–", "–07", "08–08 (24 h)")] == [1] * 4
     sheet = openpyxl.load_workbook(io.BytesIO(bars.workbook(study, roster)))["Roster"]
-    assert sheet["B2"].data_type == "s" and sheet["B2"].value.startswith(HOSTILE)
-    assert sorted(filter(None, (cell.value for row in sheet["C2:I3"] for cell in row))) == [
+    assert sheet["C2"].data_type == "s" and sheet["C2"].value.startswith(HOSTILE)
+    assert sorted(filter(None, (cell.value for row in sheet["D2:J3"] for cell in row))) == [
         "07–19",
         "08–08 (24 h)",
         "19–07",
     ]
+
+
+def test_the_wall_sheet_names_the_ambulances_as_the_map_does(plan):
+    sheet = openpyxl.load_workbook(io.BytesIO(bars.workbook(CITY, plan.roster)))["Roster"]
+    on_the_map = {(unit.id, CITY.station_labels[unit.station]) for fleet in plan.figures.fleets for unit in fleet}
+    assert sorted((unit, station) for unit, _type, station, *_days in list(sheet.values)[1:]) == sorted(on_the_map)
+
+
+def test_a_roster_of_more_hours_is_not_advised_without_saying_so(session, plan):
+    session.save_plan("More", plan.roster.with_shifts([*plan.roster.shifts, Shift("BLS", "1", 7, 168)]))
+    compared = compared_plans(session, list(candidates(session).values()))
+    first, second, *_rest = sentences.recommendation(compared, compared.best)
+    assert first.endswith("with more crews than today.")
+    assert second.startswith("It takes 1,176 ambulance-hours a week, against 1,008 today.")

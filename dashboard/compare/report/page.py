@@ -27,7 +27,7 @@ def report_html(compared: ComparedPlans, recommended: Entry | None, ranks: Ranks
     sections = [
         {
             "title": entry.name,
-            "text": " ".join([sentences.effort(compared, entry), *sentences.winners_and_losers(entry)]),
+            "text": " ".join([sentences.effort(entry, compared.todays_week), *sentences.winners_and_losers(entry)]),
             "moves": [comparison.move_sentence(study, move) for move in entry.moves],
             "map": sketch(
                 study,

@@ -16,6 +16,8 @@ from dashboard.widgets.colours import type_styles
 from engine import Roster, Shift, Study
 from engine.files import workbook_bytes
 from engine.messages import _, language
+from engine.shifts import hours_of
+from engine.shifts.weeks import unit_ids
 from engine.study.calendar import clock, day_names
 from engine.study.periods import HOURS_A_WEEK
 
@@ -39,14 +41,14 @@ def html(study: Study, roster: Roster) -> str:
     styles = type_styles(study, (shift.type for shift in roster.shifts))
     rows = [
         {
-            "type": row[0].type,
+            "unit": unit,
             "station": study.station_labels[row[0].station],
             "colour": styles[row[0].type].colour,
             "bars": [bar for shift in row for bar in _bars(shift)],
         }
-        for row in roster.rows()
+        for unit, row in _named_rows(study, roster)
     ]
-    return _rendered("bars.html", rows=rows, days=day_names(), corner=f"{_('Type')}, {_('Station').lower()}")
+    return _rendered("bars.html", rows=rows, days=day_names(), corner=f"{_('Ambulance')}, {_('Station').lower()}")
 
 
 def wall_sheet(study: Study, roster: Roster) -> bytes:
@@ -66,19 +68,26 @@ def wall_sheet(study: Study, roster: Roster) -> bytes:
 
 def workbook(study: Study, roster: Roster) -> bytes:
     rows, days = [], day_names()
-    for row in roster.rows():
+    for unit, row in _named_rows(study, roster):
         cells = [", ".join(rosters.times(s.start, s.hours) for s in row if s.start // 24 == day) for day in range(7)]
-        rows.append([row[0].type, study.station_labels[row[0].station], *cells])
+        rows.append([unit, row[0].type, study.station_labels[row[0].station], *cells])
     listed = [
         (s.type, study.station_labels[s.station], days[s.start // 24], clock(s.start), s.hours) for s in roster.shifts
     ]
     post = [_("Type"), _("Station")]
     return workbook_bytes(
         {
-            _("Roster"): pd.DataFrame(rows, columns=[*post, *days]),
+            _("Roster"): pd.DataFrame(rows, columns=[_("Ambulance"), *post, *days]),
             _("Shifts"): pd.DataFrame(listed, columns=[*post, _("Day"), _("Starts at"), _("Hours")]),
         }
     )
+
+
+def _named_rows(study: Study, roster: Roster) -> list[tuple[str, list[Shift]]]:
+    """By the ids that the map shows."""
+    ids, rows = unit_ids(hours_of(study), roster), roster.rows()
+    posts = [(row[0].type, row[0].station) for row in rows]
+    return [(ids.get((post, posts[:at].count(post)), post[0]), rows[at]) for at, post in enumerate(posts)]
 
 
 def _bars(shift: Shift) -> list[tuple[str, str, str]]:

@@ -37,7 +37,7 @@ def chart(today: HourlyFigures, roster: HourlyFigures | None, label: str) -> go.
     # One more hour on the circle keeps Sunday night and Monday morning apart.
     bands = [
         {"type": "rect", "x0": start, "x1": start + length, "fillcolor": THIN, "line": {"width": 0}}
-        | {"name": _("Thin hours today"), "showlegend": start == thin[0]}
+        | {"name": _("Thinly covered today"), "showlegend": start == thin[0]}
         for start, length in runs(thin, HOURS_A_WEEK + 1)
     ]
     days = [
