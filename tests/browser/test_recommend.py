@@ -122,7 +122,7 @@ def test_a_new_station_beside_the_best_existing_one(server, page):
 
 def test_closing_a_station(bauru, page):
     study = case("bauru")
-    best = evaluate(study, station_closures(study, ALL_MOVE).closures[0].placement)
+    best = evaluate(study, station_closures(study, ALL_MOVE, reopen=False).closures[0].placement)
     open_recommend(page, bauru, "Closing a station")
     expect_said(page, minutes(best))
     expect_said(page, "costs nothing today")
