@@ -69,6 +69,7 @@ def _table(result: Evaluation, today: Evaluation | None) -> str:
     shown = [_listed(each) for each in (result, today or result)]
     above = [measure.label() for measure in headline.MEASURES.values()]
     pairs = [(now, then) for now, then in zip(*shown, strict=True) if now.label not in above]
+    pairs = [pair for pair in pairs if pair[0].measure is not LOST or any(round(each.value, 4) for each in pair)]
     body = "".join(
         f'<tr><th scope="row" title="{escape(glossary.meaning(measure.name))}">{escape(label)}</th>'
         f"<td>{number(now, measure.spec)}</td><td>{number(then.value, measure.spec) if today else '–'}</td>"
