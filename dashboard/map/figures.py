@@ -73,7 +73,7 @@ def _table(result: Evaluation, today: Evaluation | None) -> str:
     body = "".join(
         f'<tr><th scope="row" title="{escape(glossary.meaning(measure.name))}">{escape(label)}</th>'
         f"<td>{number(now, measure.spec)}</td><td>{number(then.value, measure.spec) if today else '–'}</td>"
-        f"<td>{workloads.change(now, then.value, measure.spec)}</td></tr>"
+        f"<td>{headline.change_html(measure, now, then.value)}</td></tr>"
         for (measure, label, now), then in pairs
     )
     head = "".join(

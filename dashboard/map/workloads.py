@@ -2,10 +2,11 @@
 
 from html import escape
 
-from dashboard.text import wording
+from dashboard.widgets import headline
 from dashboard.widgets.colours import type_styles
 from dashboard.widgets.tags import unit_tags
 from engine import Evaluation
+from engine.measures import WORKLOAD
 from engine.messages import _, number
 
 MOST_SHOWN = 12
@@ -30,12 +31,6 @@ def html(result: Evaluation, today: Evaluation | None) -> str:
     )
 
 
-def change(now: float, before: float, spec: str) -> str:
-    """For figures in which less is better."""
-    text = wording.change(now, before, spec)
-    return text and f'<span class="{"fig-gain" if now < before else "fig-loss"}">{escape(text)}</span>'
-
-
 def _rows(result: Evaluation, today: Evaluation | None) -> list[str]:
     """The busiest first. The map finds a marker's row by `data-marker`."""
     before = {unit.unit: unit.workload for unit in today.units} if today else {}
@@ -44,7 +39,8 @@ def _rows(result: Evaluation, today: Evaluation | None) -> list[str]:
     rows = []
     for unit in sorted(result.units, key=lambda unit: -unit.workload):
         name, is_new = escape(unit.unit), today and unit.unit not in before
-        since = escape(_("new")) if is_new else change(unit.workload, before.get(unit.unit, unit.workload), ".0%")
+        change = headline.change_html(WORKLOAD, unit.workload, before.get(unit.unit, unit.workload))
+        since = escape(_("new")) if is_new else change
         rows.append(
             f'<div class="fig-unit" data-marker="{name}" tabindex="0" style="--type:{styles[unit.type].colour}">'
             f'<b aria-hidden="true">{escape(tags[unit.unit])}</b><span title="{name}">{name}</span>'

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from html import escape
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -9,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from dashboard.text import glossary, wording
 from dashboard.widgets import ui
 from engine import Evaluation
-from engine.measures import P90, RESPONSE, WITHIN_TARGET
+from engine.measures import P90, RESPONSE, WITHIN_TARGET, Measure
 
 MEASURES = {"mean_response": RESPONSE, "p90": P90, "on_time": WITHIN_TARGET}
 
@@ -26,3 +27,10 @@ def show(columns: Sequence[DeltaGenerator], result: Evaluation, earlier: Evaluat
                 "blue" if measure.cost(now - before) < 0 else "orange",
                 help=ui.md(glossary.meaning(measure.name)),
             )
+
+
+def change_html(measure: Measure, now: float, before: float) -> str:
+    """The same change in the same colours, for a table."""
+    text = wording.change(now, before, measure.spec)
+    tone = "fig-gain" if measure.cost(now - before) < 0 else "fig-loss"
+    return text and f'<span class="{tone}">{escape(text)}</span>'
