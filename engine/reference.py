@@ -34,7 +34,7 @@ GOALS: dict[GoalName, float] = {
     "worst_atom": 0.1,
     "balanced": 0.3,
 }
-MOST_SEARCHED = 3_000
+LEAST_SEARCHED, MOST_SEARCHED = 2, 3_000
 NEAR_STATIONS = 4
 MOST_SETS_KEPT = 16
 
@@ -69,14 +69,17 @@ def _start(sample: Sample) -> Ints:
     return sample.space.ways.sample(1, sample.seed)[0] if row is None else row
 
 
+def _goals(study: Study, evaluations: float) -> list[GoalName]:
+    """The first, and those whose share of the evaluations pays for starting a search."""
+    first, *others = (name for name in GOALS if name != "priority" or len(study.priorities) > 1)
+    return [first, *(name for name in others if GOALS[name] * evaluations >= LEAST_SEARCHED)]
+
+
 def _best_rows(sample: Sample, progress: Progress) -> list[Ints]:
     space, found = sample.space, list[Ints]()
-    seconds = (
-        min(max(sample.size, sample.further) / 2, MOST_SEARCHED)
-        * ranking_solver(space, sample.scenario, 1, sample.method).seconds_each
-    )
-    goals = [name for name in GOALS if name != "priority" or len(space.study.priorities) > 1]
-    for name, step in in_turn(goals, progress):
+    evaluations = min(max(sample.size, sample.further) / 2, MOST_SEARCHED)
+    seconds = evaluations * ranking_solver(space, sample.scenario, 1, sample.method).seconds_each
+    for name, step in in_turn(_goals(space.study, evaluations), progress):
         settings = SearchSettings(
             Goal(name, index=sample.index),
             move=space.types,

@@ -124,3 +124,17 @@ def test_the_next_move_is_the_best_single_one(name):
 def test_the_best_placement_has_no_next_move():
     study = case("bauru")
     assert next_move(optimize(study, SearchSettings(move=study.fleet.types, effort=0.1)).result) is None
+
+
+@pytest.mark.parametrize(("limit", "others"), [(10, []), (20, ["within_target", "worst_atom"])])
+def test_a_first_look_searches_for_fewer_goals_and_still_beats_its_sample(city, monkeypatch, limit, others):
+    goals = []
+
+    def noted(study, settings, *arguments, **options):
+        goals.append(settings.goal.measure)
+        return optimize(study, settings, *arguments, **options)
+
+    monkeypatch.setattr("engine.reference.optimize", noted)
+    look = rank(city, limit=limit, seed=7, method="approximate")
+    assert goals == ["response", *others, "balanced"]
+    assert look.outcomes.response.min() < look.outcomes.response[: look.uniform].min()
