@@ -68,8 +68,13 @@ def downloaded(page: Page, button: str):
 
 def open_part(page: Page, name: str) -> None:
     """A tab of the page, or one of a row of choices."""
-    page.get_by_role("tab", name=name).or_(page.get_by_role("radio", name=name, exact=True)).first.click()
+    part = page.get_by_role("tab", name=name).or_(page.get_by_role("radio", name=name, exact=True)).first
+    part.click()
     settle(page)
+    # Streamlit disables the tabs for a moment in each redraw, and a click just then is lost.
+    if part.get_attribute("aria-selected") == "false":
+        part.click()
+        settle(page)
 
 
 def type_in_cell(page: Page, x: float, row: int, text: str, table: Locator | None = None) -> None:
